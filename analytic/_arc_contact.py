@@ -1,0 +1,224 @@
+"""Contact of two circular bodies of one radius, from their influence functions.
+
+With q = p R / Q, the surfaces stay together where
+
+    ∫ K(θ, β) q(β) dβ = δ cos θ − c (1 − cos θ),    ∫ q cos β dβ = 1,    q ≥ 0,
+
+and c = ΔR / Q. The pressure is even in θ. Elements of constant pressure find the patches of contact.
+A Chebyshev series on each patch then gives the pressure and the edges to about six digits.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import nnls, root
+
+from ._checks import OutsideModelError
+from ._search import maximum
+
+Array = NDArray[np.float64]
+
+_ELEMENTS = 240
+_TERMS = 32
+
+
+@dataclass(frozen=True)
+class ArcContact:
+    """Pressure along a circular arc, symmetric about the line of load. Angles are in degrees.
+
+    `half_angle` reaches the outermost edge, and `peak_angle` is where the pressure is largest.
+    `approach` is None unless the model's supports define it.
+    """
+
+    radius: float
+    half_angle: float
+    peak_pressure: float
+    peak_angle: float
+    centre_pressure: float
+    _profile: Callable[[Array], Array] = field(repr=False, compare=False)
+    approach: float | None = None
+
+    @property
+    def half_width(self) -> float:
+        return self.radius * float(np.radians(self.half_angle))
+
+    def pressure(self, x: ArrayLike) -> Array:
+        """Pressure at the distance `x` along the arc from the line of load."""
+        return self._profile(np.abs(np.asarray(x, dtype=float)) / self.radius)
+
+
+def from_profile(radius: float, half_angle: float, profile: Callable[[Array], Array]) -> ArcContact:
+    """Describe a pressure given against the angle in radians."""
+    where, peak = maximum(profile, 0, half_angle)
+    centre = float(profile(np.zeros(1))[0])
+    return ArcContact(radius, float(np.degrees(half_angle)), peak, float(np.degrees(where)), centre, profile)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """K for a pair of unit loads at ±β: singular(θ − β) + singular(θ + β) + smooth(θ, β).
+
+    `singular` grows as −2 ln|θ − β| / (π `modulus`). Each of `smooth` returns a matrix, θ by β.
+    """
+
+    modulus: float
+    singular: Callable[[Array], Array]
+    smooth: Sequence[Callable[[Array, Array], Array]] = ()
+
+    def singular_pair(self, at: Array, loads: Array) -> Array:
+        return self.modulus * (self.singular(at - loads) + self.singular(at + loads))
+
+    def smooth_pair(self, at: Array, loads: Array) -> Array:
+        return self.modulus * sum((part(at, loads) for part in self.smooth), np.zeros((len(at), len(loads))))
+
+
+def solve(
+    kernel: Kernel, *, line_load: float, radius: float, clearance: float, limit: float
+) -> tuple[ArcContact, float]:
+    """Return the contact and δ. `limit` is the angle, in radians, at which the surfaces end."""
+    c = clearance * kernel.modulus / line_load
+    patches = _sharpen(kernel, c, _find_patches(kernel, c, limit), limit)
+    coefficients, shift = _collocate(kernel, c, patches)
+
+    def profile(angle: Array) -> Array:
+        q = sum(patch.pressure(series, angle) for patch, series in zip(patches, coefficients, strict=True))
+        return np.asarray(line_load / radius * np.maximum(q, 0))
+
+    return from_profile(radius, patches[-1].end, profile), shift * line_load / kernel.modulus
+
+
+def _find_patches(kernel: Kernel, c: float, limit: float) -> list["_Patch"]:
+    """Solve with constant-pressure elements, on a span that is narrowed or widened to fit the contact."""
+    span = min(limit, 2 / np.sqrt(c)) if c > 0 else limit
+    while not (touching := _element_pressures(kernel, c, span) > 0)[_ELEMENTS // 3 :].any():
+        span /= 2
+    while touching[-1] and span < limit:
+        span = min(limit, 2 * span)
+        touching = _element_pressures(kernel, c, span) > 0
+    edges = np.flatnonzero(np.diff(touching, prepend=False, append=False)) * span / _ELEMENTS
+    edges = np.minimum(edges, limit - span / _ELEMENTS / 4)
+    return [_Patch(start, end) for start, end in edges.reshape(-1, 2)]
+
+
+def _element_pressures(kernel: Kernel, c: float, span: float) -> Array:
+    """Minimise the complementary energy over q ≥ 0, with the load balanced."""
+    step = span / _ELEMENTS
+    theta = (np.arange(_ELEMENTS) + 0.5) * step
+    # At this offset a logarithm's point value equals its sum rule's share of the element.
+    loads = theta + np.eye(_ELEMENTS) * step / (2 * np.pi)
+    matrix = kernel.singular_pair(theta[:, None], loads) + kernel.smooth_pair(theta, theta)
+    cos = np.cos(theta)
+    # A stiff first harmonic enforces the balance of load, closely enough to place the edges.
+    stiff = 1e7 * max(1.0, np.abs(matrix).max())
+    factor = cholesky((matrix + matrix.T) / 2 + stiff * np.outer(cos, cos))
+    target = stiff * cos / 2 - 2 * c * np.sin(theta / 2) ** 2
+    return np.asarray(nnls(factor, solve_triangular(factor, target, trans="T"), maxiter=50 * _ELEMENTS)[0])
+
+
+@dataclass(frozen=True)
+class _Patch:
+    """One patch, on which θ = middle + half·cos t and q = Σ c_k cos kt / sin t.
+
+    A patch that starts at zero continues across the line of load, so it has even k and t ≤ π/2.
+    """
+
+    start: float
+    end: float
+
+    @property
+    def central(self) -> bool:
+        return self.start == 0
+
+    @property
+    def half(self) -> float:
+        return self.end if self.central else (self.end - self.start) / 2
+
+    @property
+    def orders(self) -> NDArray[np.int64]:
+        return np.arange(_TERMS) * (2 if self.central else 1)
+
+    @property
+    def sweep(self) -> float:
+        return np.pi / 2 if self.central else np.pi
+
+    def angle(self, t: Array) -> Array:
+        return self.end - 2 * self.half * np.sin(t / 2) ** 2
+
+    def parameter(self, angle: Array) -> Array:
+        return np.arccos(np.clip(1 - (self.end - angle) / self.half, -1, 1))
+
+    def midpoints(self, count: int) -> Array:
+        return (np.arange(count) + 0.5) * self.sweep / count
+
+    def integrate(self, function: Callable[[Array], Array]) -> Array:
+        """∫ function(β) q_k(β) dβ for a smooth function."""
+        t = self.midpoints(8 * _TERMS)
+        return function(self.angle(t)) @ np.cos(np.outer(t, self.orders)) * self.half * self.sweep / len(t)
+
+    def displacement(self, kernel: Kernel, at: Array) -> Array:
+        """∫ K q_k dβ, split at the logarithm and with the points crowded towards it."""
+        x, weights = _CROWDED_RULE
+        split = self.parameter(at)[:, None]
+        t = np.hstack([split * x, split + (self.sweep - split) * x])
+        dt = np.hstack([split * weights, (self.sweep - split) * weights])
+        values = kernel.singular_pair(at[:, None], self.angle(t)) * dt * self.half
+        singular = np.einsum("iq,iqk->ik", values, np.cos(t[..., None] * self.orders))
+        return singular + self.integrate(lambda loads: kernel.smooth_pair(at, loads))
+
+    def edge_singularities(self, series: Array) -> list[float]:
+        """The strength of 1/sqrt at each free edge, which is zero at a true edge."""
+        inner = [] if self.central else [self.half * float(series @ (-1.0) ** self.orders)]
+        return [*inner, self.half * float(series.sum())]
+
+    def pressure(self, series: Array, angle: Array) -> Array:
+        t = self.parameter(angle)
+        full = np.zeros(self.orders[-1] + 1)
+        full[self.orders] = series
+        bounded = np.polynomial.chebyshev.chebdiv(full, [0.5, 0, -0.5])[0]  # over 1 − cos² t
+        inside = (angle >= self.start) & (angle < self.end)
+        return np.where(inside, np.sin(t) * np.polynomial.chebyshev.chebval(np.cos(t), bounded), 0.0)
+
+
+def _crowded_rule(count: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    x = (nodes + 1) / 2
+    return x**3 * (10 - 15 * x + 6 * x**2), 15 * (x * (1 - x)) ** 2 * weights
+
+
+_CROWDED_RULE = _crowded_rule(3 * _TERMS)
+
+
+def _collocate(kernel: Kernel, c: float, patches: Sequence[_Patch]) -> tuple[Array, float]:
+    """The series on each patch, and δ, for given edges."""
+    at = np.concatenate([patch.angle(patch.midpoints(_TERMS)) for patch in patches])
+    compatibility = np.hstack([*(patch.displacement(kernel, at) for patch in patches), -np.cos(at)[:, None]])
+    balance = np.concatenate([*(2 * patch.integrate(np.cos) for patch in patches), [0]])
+    unknowns = np.linalg.solve(np.vstack([compatibility, balance]), np.append(-2 * c * np.sin(at / 2) ** 2, 1))
+    return unknowns[:-1].reshape(len(patches), _TERMS), float(unknowns[-1])
+
+
+def _sharpen(kernel: Kernel, c: float, rough: Sequence[_Patch], limit: float) -> list[_Patch]:
+    """Move the edges until the pressure is bounded at each of them."""
+    guess = np.array([[patch.start, patch.end] for patch in rough])
+    free = guess > 0
+
+    def moved(factors: Array) -> list[_Patch]:
+        edges = guess.copy()
+        edges[free] *= np.abs(factors)
+        return [_Patch(start, end) for start, end in np.minimum(edges, limit)]
+
+    def singularities(factors: Array) -> Array:
+        patches = moved(factors)
+        series = _collocate(kernel, c, patches)[0]
+        return np.concatenate([p.edge_singularities(s) for p, s in zip(patches, series, strict=True)])
+
+    found = root(singularities, np.ones(free.sum()), options={"xtol": 1e-10, "eps": 1e-12, "factor": 0.1})
+    patches = moved(found.x)
+    if patches[-1].end >= limit:
+        raise OutsideModelError("its contact reaches the end of the surface, where the pressure is unbounded")
+    if np.abs(found.fun).max() > 1e-6 or np.any(np.diff([[p.start, p.end] for p in patches]) <= 0):
+        raise OutsideModelError("the edges of its contact could not be found")
+    return patches

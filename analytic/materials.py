@@ -1,0 +1,72 @@
+"""Isotropic linear-elastic materials."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Literal
+
+Plane = Literal["strain", "stress"]
+
+
+@dataclass(frozen=True)
+class Material:
+    """Young's modulus `E` and Poisson's ratio `nu`. An infinite `E` is rigid."""
+
+    E: float
+    nu: float
+    yield_strength: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.E > 0:
+            raise ValueError(f"E must be positive, not {self.E}")
+        if not -1 < self.nu <= 0.5:
+            raise ValueError(f"nu must be above -1 and at most 0.5, not {self.nu}")
+        if self.yield_strength is not None and not self.yield_strength > 0:
+            raise ValueError(f"yield_strength must be positive, not {self.yield_strength}")
+
+    @property
+    def rigid(self) -> bool:
+        return math.isinf(self.E)
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.E / (2 * (1 + self.nu))
+
+    def plane_modulus(self, plane: Plane = "strain") -> float:
+        """E' = E/(1−ν²) in plane strain and E in plane stress."""
+        return 8 * self.shear_modulus / (self.kolosov(plane) + 1)
+
+    def kolosov(self, plane: Plane = "strain") -> float:
+        """Kolosov's constant κ."""
+        if plane == "strain":
+            return 3 - 4 * self.nu
+        if plane == "stress":
+            return (3 - self.nu) / (1 + self.nu)
+        raise ValueError(f'plane must be "strain" or "stress", not {plane!r}')
+
+
+RIGID = Material(math.inf, 0.0)
+
+#: Typical room-temperature constants, in MPa. Strength depends on the grade, so none is given.
+MATERIALS: Mapping[str, Material] = MappingProxyType(
+    {
+        "steel": Material(210_000.0, 0.3),
+        "stainless-steel": Material(193_000.0, 0.29),
+        "cast-iron": Material(110_000.0, 0.26),
+        "bronze": Material(110_000.0, 0.34),
+        "brass": Material(100_000.0, 0.34),
+        "aluminium": Material(70_000.0, 0.33),
+        "titanium": Material(114_000.0, 0.34),
+        "silicon-nitride": Material(310_000.0, 0.27),
+        "tungsten-carbide": Material(620_000.0, 0.22),
+        "rigid": RIGID,
+    }
+)
+
+
+def contact_modulus(first: Material, second: Material, plane: Plane = "strain") -> float:
+    """E*, from 1/E* = 1/E'₁ + 1/E'₂."""
+    if first.rigid and second.rigid:
+        raise ValueError("two rigid bodies have no contact modulus: one must be elastic")
+    return 1 / (1 / first.plane_modulus(plane) + 1 / second.plane_modulus(plane))

@@ -1,0 +1,26 @@
+"""Small-strain elastic contact on unmatched quadratic meshes, by the mortar method.
+
+Describe a `Problem`, and `solve` it. Any consistent units will do. Tension is positive.
+"""
+
+from ._complementarity import NoSolutionError
+from .field import Field, Stress
+from .pressure import Patch, Pressure
+from .problem import Body, Contact, Load, Mirror, Problem, Support
+from .solver import Solution, solve
+
+__all__ = [
+    "Body",
+    "Contact",
+    "Field",
+    "Load",
+    "Mirror",
+    "NoSolutionError",
+    "Patch",
+    "Pressure",
+    "Problem",
+    "Solution",
+    "Stress",
+    "Support",
+    "solve",
+]

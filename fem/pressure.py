@@ -1,0 +1,89 @@
+"""The contact pressure along a surface, and its patches."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import BSpline
+
+Array = NDArray[np.float64]
+
+_RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
+_FITTED = 6  # elements behind those, from which the edge is extrapolated
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A stretch of contact. An end that is not `free` is the end of the surface or a plane of symmetry."""
+
+    start: float
+    end: float
+    free: tuple[bool, bool]
+    peak_position: float
+    peak_pressure: float
+
+
+class Pressure:
+    """Contact pressure against position: the arc length from where the two surfaces begin to face."""
+
+    def __init__(self, spline: BSpline, mirrored: tuple[bool, bool], points: Array) -> None:
+        self._spline = spline
+        self._mirrored = mirrored
+        self._points = points
+        #: Positions of the element ends.
+        self.breaks: Array = spline.t[2:-2]
+
+    def __call__(self, position: ArrayLike) -> Array:
+        position = np.asarray(position, dtype=float)
+        inside = (position >= self.breaks[0]) & (position <= self.breaks[-1])
+        return np.where(inside, self._spline(position), 0.0)
+
+    def point(self, position: ArrayLike) -> Array:
+        """Where a position lies in the plane, to within an element's sag."""
+        return np.stack([np.interp(np.asarray(position), self.breaks, x) for x in self._points.T], axis=-1)
+
+    def element_size(self, position: float) -> float:
+        return float(np.interp(position, (self.breaks[:-1] + self.breaks[1:]) / 2, np.diff(self.breaks)))
+
+    @property
+    def runs_off(self) -> bool:
+        """Whether contact reaches the end of a surface, where the true pressure may be unbounded."""
+        return any(self._spline.c[end] > 0 and not self._mirrored[end] for end in (0, -1))
+
+    @cached_property
+    def patches(self) -> tuple[Patch, ...]:
+        closed = np.flatnonzero(self._spline.c > 0)
+        # An opening of one or two splines is ripple: the pressure does not even reach zero along it.
+        runs = np.split(closed, np.flatnonzero(np.diff(closed) > 3) + 1) if len(closed) else []
+        return tuple(self._patch(int(run[0]), int(run[-1])) for run in runs)
+
+    def _patch(self, first: int, last: int) -> Patch:
+        """The patch of the splines from `first` to `last`. Spline i spans breaks i − 2 to i + 1."""
+        support = self.breaks[max(first - 2, 0) : last + 2]
+        free = (first > 0, last < len(self._spline.c) - 1)
+        start = self._edge(support[::-1]) if free[0] else support[0]
+        end = self._edge(support) if free[1] else support[-1]
+
+        slopes = self._spline(support, 1)
+        tops = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
+        crests = support[tops] + np.diff(support)[tops] * slopes[tops] / (slopes[tops] - slopes[tops + 1])
+        candidates = np.concatenate([support, crests])
+        values = self._spline(candidates)
+        best = np.argmax(values >= values.max() * (1 - 1e-13))
+        return Patch(float(start), float(end), free, float(candidates[best]), float(values[best]))
+
+    def _edge(self, towards: Array) -> float:
+        """Locate the edge at the end of the element ends `towards`.
+
+        Pressure falls to a smooth edge as a square root, so the force beyond a point, to the power 2/3,
+        falls to zero linearly. That force is accurate even where the pressure itself ripples.
+        """
+        if len(towards) < _RIPPLE + _FITTED + 3:
+            return float(towards[max(-2, -len(towards))])
+        window = towards[-_RIPPLE - _FITTED - 2 : -_RIPPLE - 1]
+        force = self._spline.antiderivative()
+        fit = np.polynomial.Polynomial.fit(window, np.abs(force(towards[-1]) - force(window)) ** (2 / 3), 2)
+        roots = fit.roots()
+        edge = roots[np.argmin(np.abs(roots - towards[-2]))].real
+        return float(np.clip(edge, *sorted(towards[[-_RIPPLE - 2, -1]])))

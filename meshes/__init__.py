@@ -1,0 +1,9 @@
+"""Graded, curved quadratic meshes with named boundaries. gmsh is loaded at the first `generate`."""
+
+from ._gmsh import MeshingError
+from .curves import Arc, Curve
+from .generate import generate
+from .mesh import Boundary, Mesh
+from .outline import Focus, Outline, Side
+
+__all__ = ["Arc", "Boundary", "Curve", "Focus", "Mesh", "MeshingError", "Outline", "Side", "generate"]
