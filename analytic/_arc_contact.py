@@ -196,7 +196,9 @@ def _collocate(kernel: Kernel, c: float, patches: Sequence[_Patch]) -> tuple[Arr
     at = np.concatenate([patch.angle(patch.midpoints(_TERMS)) for patch in patches])
     compatibility = np.hstack([*(patch.displacement(kernel, at) for patch in patches), -np.cos(at)[:, None]])
     balance = np.concatenate([*(2 * patch.integrate(np.cos) for patch in patches), [0]])
-    unknowns = np.linalg.solve(np.vstack([compatibility, balance]), np.append(-2 * c * np.sin(at / 2) ** 2, 1))
+    unknowns = np.linalg.solve(
+        np.vstack([compatibility, balance]), np.append(-2 * c * np.sin(at / 2) ** 2, 1)
+    )
     return unknowns[:-1].reshape(len(patches), _TERMS), float(unknowns[-1])
 
 

@@ -6,15 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import null_space, qr
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import splu, spsolve_triangular
 
 from ..analytic.materials import Plane
+from ._complementarity import NoSolutionError
 from ._elasticity import even_shares, stiffness
 from .problem import Body, Mirror, Support
 
 Array = NDArray[np.float64]
-
-_BATCH = 32  # right-hand sides at a time, which bounds the memory
 
 
 class CondensedBody:
@@ -67,14 +66,31 @@ class CondensedBody:
         return displacement
 
     def compliance(self, operator: sparse.csr_array) -> Array:
-        """B K⁻¹ Bᵀ, for an operator B from displacements to weighted gaps."""
-        result = np.zeros((operator.shape[0],) * 2)
-        operator = operator[:, self._free]
-        touched = np.flatnonzero(np.diff(operator.indptr))
-        for start in range(0, len(touched), _BATCH):
-            rows = touched[start : start + _BATCH]
-            result[:, rows] = operator @ self._factor.solve(operator[rows].toarray().T)
-        return (result + result.T) / 2
+        """B K⁻¹ Bᵀ, for an operator B from displacements to weighted gaps.
+
+        With K = L D Lᵀ this is Yᵀ D⁻¹ Y, where L Y = Bᵀ. Since B touches the surface alone, Y is zero
+        outside a small part of the factor, and only that part is solved.
+        """
+        if not self._free.size:
+            return np.zeros((operator.shape[0],) * 2)
+        lower, pivots = self._factor.L, self._factor.U.diagonal()
+        if np.any(pivots <= 0) or np.any(self._factor.perm_r != self._factor.perm_c):
+            raise NoSolutionError("round-off swamps the stiffness of a body: it is too slender")
+        forces = operator[:, self._free[np.argsort(self._factor.perm_c)]].T.tocsr()
+        rows = _reach(lower, np.diff(forces.indptr) > 0)
+        solved = spsolve_triangular(lower[:, rows][rows], forces[rows].toarray(), unit_diagonal=True)
+        solved /= np.sqrt(pivots[rows])[:, None]
+        return np.asarray(solved.T @ solved)
+
+
+def _reach(lower: sparse.csc_array, loaded: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The rows that a forward substitution fills, from a right-hand side in the `loaded` rows."""
+    reached, new = loaded.copy(), np.flatnonzero(loaded)
+    while len(new):
+        before = reached.copy()
+        reached[lower[:, new].indices] = True
+        new = np.flatnonzero(reached & ~before)
+    return np.flatnonzero(reached)
 
 
 def _prescribed(body: Body, mirrors: Sequence[Mirror]) -> Array:

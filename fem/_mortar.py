@@ -31,10 +31,14 @@ class Coupling:
     knots: Array
     to_spline: sparse.csr_array
     mirrored: tuple[bool, bool]
-    points: Array
+    surface: Surface
+    breaks: Array
 
     def pressure(self, coefficients: Array) -> Pressure:
-        return Pressure(BSpline(self.knots, self.to_spline @ coefficients, 2), self.mirrored, self.points)
+        return Pressure(BSpline(self.knots, self.to_spline @ coefficients, 2), self.mirrored, self._locate)
+
+    def _locate(self, position: Array) -> Array:
+        return self.surface.curve.point(np.interp(position, self.knots[2:-2], self.breaks))
 
 
 def couple(problem: Problem, contact: Contact) -> Coupling:
@@ -47,21 +51,23 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
     weight = compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
 
-    partition = _merged_partition(soft, stiff, weight)
+    partition, across = _merged_partition(soft, stiff, weight)
     half = np.diff(partition)[:, None] / 2
     s = (partition[:-1, None] + half * (1 + _GAUSS_POINTS)).ravel()
-    pairs = pair(soft, stiff, s, weight)
+    pairs = pair(soft, stiff, s, weight, np.interp(s, partition, across))
+    if not pairs.valid.all():
+        raise NoSolutionError("the points of the two contact surfaces could not be paired")
     lengths = (half * _GAUSS_WEIGHTS).ravel() * (weight + (1 - weight) * pairs.rate)
 
     breaks = _element_ends(soft.breaks, partition[0], partition[-1])
-    partners = pair(soft, stiff, breaks, weight).across
+    partners = np.interp(breaks, partition, across)
 
     def position(own: Array, across: Array) -> Array:
         """Arc length along the common surface."""
         return weight * (own - breaks[0]) + (1 - weight) * np.abs(across - partners[0])
 
     knots = np.pad(position(breaks, partners), 2, mode="edge")
-    points = weight * soft.curve.point(breaks) + (1 - weight) * stiff.curve.point(partners)
+    points = soft.curve.point(breaks[[0, -1]])
     mirrored = (
         _on_mirror(problem, points[0], knots[3] - knots[2]),
         _on_mirror(problem, points[-1], knots[-3] - knots[-4]),
@@ -71,22 +77,25 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     tests = splines.T @ sparse.diags_array(lengths)
     operators = {
         sides[0][0]: sparse.csr_array(tests @ _trace(soft, s, -pairs.normal, meshes[0].points.size)),
-        sides[1][0]: sparse.csr_array(tests @ _trace(stiff, pairs.across, pairs.normal, meshes[1].points.size)),
+        sides[1][0]: sparse.csr_array(
+            tests @ _trace(stiff, pairs.across, pairs.normal, meshes[1].points.size)
+        ),
     }
-    return Coupling(tests @ pairs.gap, operators, knots, to_spline, mirrored, points)
+    return Coupling(tests @ pairs.gap, operators, knots, to_spline, mirrored, soft, breaks)
 
 
-def _merged_partition(own: Surface, other: Surface, weight: float) -> Array:
-    """Both surfaces' element ends, as arc lengths on `own`, over the stretch where they face each other."""
-    forward, back = pair(own, other, own.breaks, weight), pair(other, own, other.breaks, 1 - weight)
-    s = np.concatenate([own.breaks, back.across[back.valid]])
-    gap = np.concatenate([np.where(forward.valid, forward.gap, np.inf), back.gap[back.valid]])
+def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:
+    """Both surfaces' element ends, as arc lengths on each, over the stretch where they face each other."""
+    back = pair(other, own, other.breaks, 1 - weight)
+    s = np.union1d(own.breaks, back.across[back.valid])
+    forward = pair(own, other, s, weight)
+    gap = np.where(forward.valid, forward.gap, np.inf)
     closest, apart = s[gap.argmin()], s[np.isinf(gap)]
     start, end = apart[apart <= closest].max(initial=-np.inf), apart[apart >= closest].min(initial=np.inf)
-    partition = np.unique(s[(s > start) & (s < end)])
-    if len(partition) < 2:
+    facing = (s > start) & (s < end)
+    if facing.sum() < 2:
         raise NoSolutionError("the two contact surfaces do not face each other anywhere")
-    return partition
+    return s[facing], forward.across[facing]
 
 
 def _element_ends(breaks: Array, start: float, end: float) -> Array:

@@ -5,9 +5,11 @@ The forces on the two bodies are then equal, opposite and in line, so both force
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ..meshes.curves import Curve
 from ..meshes.mesh import Boundary
@@ -37,16 +39,20 @@ class Surface:
         return self.curve.tangent(s)[..., ::-1] * ([1, -1] if self.body_on_left else [-1, 1])
 
     def nearest_break(self, points: Array) -> Array:
-        distances = np.linalg.norm(points[:, None] - self.curve.point(self.breaks), axis=2)
-        return self.breaks[distances.argmin(axis=1)]
+        return self.breaks[self._ends.query(points)[1]]
 
-    def distance(self, point: Array) -> float:
-        s = self.nearest_break(point[None])
-        for _ in range(20):
-            offset = self.curve.point(s) - point
+    @cached_property
+    def _ends(self) -> KDTree:
+        return KDTree(self.curve.point(self.breaks))
+
+    def project(self, points: Array) -> tuple[Array, Array]:
+        """The arc length of the surface point nearest to each point, and the distance to it."""
+        s = self.nearest_break(points)
+        for _ in range(4):
+            offset = self.curve.point(s) - points
             slope = np.maximum(1 + np.vecdot(offset, self.curve.turning(s)), 0.1)
             s = np.clip(s - np.vecdot(offset, self.curve.tangent(s)) / slope, 0, self.curve.length)
-        return float(np.linalg.norm(self.curve.point(s) - point))
+        return s, np.linalg.norm(self.curve.point(s) - points, axis=1)
 
 
 @dataclass(frozen=True)
@@ -60,17 +66,20 @@ class Pairs:
     valid: NDArray[np.bool_]
 
 
-def pair(own: Surface, other: Surface, s: Array, weight: float) -> Pairs:
+def pair(own: Surface, other: Surface, s: Array, weight: float, guess: Array | None = None) -> Pairs:
     """Find the partners of the points at `s`. `weight` is `own`'s share of the normal, which leaves it."""
     sense = -1.0 if own.body_on_left == other.body_on_left else 1.0
     point, tangent = own.curve.point(s), own.curve.tangent(s)
-    t = other.nearest_break(point)
+    t = other.nearest_break(point) if guess is None else guess
+    longest_step = np.diff(other.breaks).max()
     for _ in range(30):
         offset, other_tangent = other.curve.point(t) - point, other.curve.tangent(t)
         along = weight * tangent + (1 - weight) * sense * other_tangent
-        slope = np.vecdot(other_tangent, along) + (1 - weight) * sense * np.vecdot(offset, other.curve.turning(t))
+        slope = np.vecdot(other_tangent, along) + (1 - weight) * sense * np.vecdot(
+            offset, other.curve.turning(t)
+        )
         slope = sense * np.maximum(sense * slope, 1e-3)
-        step = np.vecdot(offset, along) / slope
+        step = np.clip(np.vecdot(offset, along) / slope, -longest_step, longest_step)
         t = t - step
         settled = np.abs(step) <= 1e-13 * (np.abs(t) + np.linalg.norm(point, axis=1))
         if settled.all():

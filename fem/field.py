@@ -40,10 +40,6 @@ class Stress:
         return np.maximum(radius, (radius + np.abs((self.xx + self.yy) / 2 - self.zz)) / 2)
 
     @property
-    def max_principal(self) -> Array:
-        return np.maximum((self.xx + self.yy) / 2 + self.in_plane_shear, self.zz)
-
-    @property
     def von_mises(self) -> Array:
         return np.sqrt(3 * self.in_plane_shear**2 + ((self.xx + self.yy) / 2 - self.zz) ** 2)
 
@@ -112,11 +108,15 @@ class Field:
             xi, inside = _local_coordinates(self.points[nodes], flat[todo])
             better = inside > best[todo]
             best[todo[better]] = inside[better]
-            result[todo[better]] = np.einsum("pa,pa...->p...", cell_shapes(xi[better])[0], nodal[nodes[better]])
+            result[todo[better]] = np.einsum(
+                "pa,pa...->p...", cell_shapes(xi[better])[0], nodal[nodes[better]]
+            )
         return result.reshape(*points.shape[:-1], *nodal.shape[1:])
 
 
-def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]) -> tuple[Array, NDArray[np.int64], Array]:
+def unfold(
+    mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]
+) -> tuple[Array, NDArray[np.int64], Array]:
     """Points, cells and displacement of the whole body. The modelled part keeps its node numbers."""
     points, cells = mesh.points, mesh.cells
     source = np.arange(len(points))

@@ -1,5 +1,6 @@
 """The contact pressure along a surface, and its patches."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,10 +28,12 @@ class Patch:
 class Pressure:
     """Contact pressure against position: the arc length from where the two surfaces begin to face."""
 
-    def __init__(self, spline: BSpline, mirrored: tuple[bool, bool], points: Array) -> None:
+    def __init__(
+        self, spline: BSpline, mirrored: tuple[bool, bool], locate: Callable[[Array], Array]
+    ) -> None:
         self._spline = spline
         self._mirrored = mirrored
-        self._points = points
+        self._locate = locate
         #: Positions of the element ends.
         self.breaks: Array = spline.t[2:-2]
 
@@ -40,8 +43,8 @@ class Pressure:
         return np.where(inside, self._spline(position), 0.0)
 
     def point(self, position: ArrayLike) -> Array:
-        """Where a position lies in the plane, to within an element's sag."""
-        return np.stack([np.interp(np.asarray(position), self.breaks, x) for x in self._points.T], axis=-1)
+        """Where a position lies in the plane, on the softer body's surface."""
+        return self._locate(np.asarray(position, dtype=float))
 
     def element_size(self, position: float) -> float:
         return float(np.interp(position, (self.breaks[:-1] + self.breaks[1:]) / 2, np.diff(self.breaks)))

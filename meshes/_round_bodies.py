@@ -34,7 +34,7 @@ def pin(radius: float, bore_radius: float) -> Outline:
             Side("axis", Arc.line((0.0, 2 * radius), centre)),
             Side("axis", Arc.line(centre, _ORIGIN), start_name="bore"),
         ]
-        return Outline(sides, radius / 2, singular=[Focus(centre, radius / 4, radius / 4)])
+        return Outline(sides, radius / 2, singular=[Focus(centre, radius / 4, 2 * radius / 3)])
     bore = Arc((0.0, radius + bore_radius), _ALONG, math.pi * bore_radius, -1 / bore_radius)
     return _ring(contact, "axis", bore, radius, bore_radius)
 
@@ -84,7 +84,7 @@ def cap(radius: float, size: float, *, above: bool) -> Outline:
 
 def _ring(contact: Arc, cut: str, bore: Arc, radius: float, bore_radius: float) -> Outline:
     sides = _between(contact, cut, "bore", bore)
-    return Outline(sides, min(radius / 2, 0.75 * (radius - bore_radius)), [_round(radius, bore_radius)])
+    return Outline(sides, min(radius / 2, 0.6 * (radius - bore_radius)), [_round(radius, bore_radius)])
 
 
 def _between(contact: Arc, cut: str, far_name: str, far: Arc) -> list[Side]:
@@ -99,7 +99,7 @@ def _between(contact: Arc, cut: str, far_name: str, far: Arc) -> list[Side]:
 
 def _round(height: float, radius: float) -> Focus:
     """The stress round a hole, whose centre is at `height` on the axis."""
-    return Focus((0.0, height), radius / 2, radius)
+    return Focus((0.0, height), radius / 3, radius)
 
 
 def _lines(corners: list[Point], *names: str) -> list[Side]:

@@ -1,0 +1,64 @@
+"""Seeded random cases whose exact answer is known.
+
+Each is pushed to where its closed form is exact to about 1e-6 of the problem that is meshed: a contact
+that is tiny beside the radii, or a clearance that is, and a plate that is all but infinite.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from osculant.analytic import RIGID, Material, contact_modulus
+
+FAMILIES = ("hertz", "persson", "strelnikov")
+
+
+@dataclass(frozen=True)
+class ExactCase:
+    """`model` names the model whose answer to `case` is exact."""
+
+    model: str
+    case: dict[str, Any]
+
+
+def exact_case(seed: int) -> ExactCase:
+    random = np.random.default_rng(seed)
+    model = FAMILIES[seed % len(FAMILIES)]
+    plane = "stress" if random.random() < 0.25 else "strain"
+    radius = _spread(random, 0.1, 1000)
+    first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
+    if model == "strelnikov":
+        second = RIGID
+    else:
+        first, second = [(first, first), (first, second), (first, RIGID), (RIGID, second)][random.integers(4)]
+    modulus = contact_modulus(first, second, plane)
+
+    if model == "hertz":
+        other = radius * [_spread(random, 1, 50), math.inf, -_spread(random, 1.5, 5)][random.integers(3)]
+        half_width = radius * _spread(random, 2e-6, 4e-6) * (1 if other > 0 else 5)
+        line_load = math.pi * modulus * half_width**2 * (1 / radius + 1 / other) / 4
+        kind, bodies = "cylinders", {"body1": {"radius": radius}, "body2": {"radius": other}}
+    elif model == "persson":
+        clearance = radius * 1e-7
+        line_load = modulus * clearance * _spread(random, 0.01, 100)
+        if random.random() < 0.2:
+            clearance, line_load = -clearance, modulus * clearance * _spread(random, 4, 50)
+        hole = {"radius": radius + clearance, "outer_radius": 2000 * radius}
+        kind, bodies = "pin-in-hole", {"pin": {"radius": radius}, "hole": hole}
+    else:
+        clearance, bore = radius * 1e-7, random.uniform(0.2, 0.9)
+        line_load = modulus * clearance * (1 - bore) ** 3 * _spread(random, 0.1, 3)
+        roller = {"radius": radius, "bore_radius": bore * radius}
+        tooth = {"radius": radius + clearance, "groove_half_angle": 85}
+        kind, bodies = "roller-in-tooth", {"roller": roller, "tooth": tooth}
+
+    for table, material in zip(bodies.values(), (first, second), strict=True):
+        table["material"] = "rigid" if material.rigid else {"E": material.E, "nu": material.nu}
+    return ExactCase(model, {"kind": kind, "line_load": line_load, "plane": plane, **bodies})
+
+
+def _spread(random: np.random.Generator, low: float, high: float) -> float:
+    """Uniform in the logarithm."""
+    return float(np.exp(random.uniform(math.log(low), math.log(high))))

@@ -1,0 +1,150 @@
+"""The closed forms, applied to a pair of round bodies and named as the finite-element quantities are."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..analytic import ArcContact, OutsideModelError, hertz, persson, shtaerman, strelnikov
+from ..analytic.materials import Material, Plane, contact_modulus
+
+_NARROW = 0.1  # half-width over the body's size, up to which the body acts as a half-plane
+_CLOSE = 0.02  # clearance over radius, up to which two radii may be taken as one
+
+
+@dataclass(frozen=True)
+class Model:
+    """One model's answer, with `pressure` against arc length. It has no `quantities` if it has no answer."""
+
+    quantities: dict[str, float] = field(default_factory=dict)
+    pressure: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None
+    broken_assumptions: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class RoundPair:
+    """A convex body, which may be hollow, and its partner. `radius` is the nominal one, for angles."""
+
+    line_load: float
+    radii: tuple[float, float]
+    materials: tuple[Material, Material]
+    plane: Plane
+    radius: float
+    bore_radius: float = 0.0
+
+    def rough_half_width(self) -> float:
+        try:
+            return min(self.line_contact().half_width, self.radii[0])
+        except OutsideModelError:
+            return self.radii[0]
+
+    def line_contact(self) -> hertz.LineContact:
+        curvature = 1 / self.radii[0] + 1 / self.radii[1]
+        if curvature <= 0:
+            raise OutsideModelError("it needs a gap that opens away from the point of contact")
+        return hertz.line_contact(
+            line_load=self.line_load, reduced_radius=1 / curvature, modulus=self._modulus
+        )
+
+    def hertz(self) -> Model:
+        try:
+            contact = self.line_contact()
+        except OutsideModelError as error:
+            return _no_answer(error)
+        peaks = [contact.shear_peak(nu=m.nu, plane=self.plane) for m in self.materials if not m.rigid]
+        shear = max(peaks, key=lambda peak: peak.max_shear)
+        quantities = self._quantities(contact.peak_pressure, contact.centre_pressure, contact.half_width)
+        return Model(quantities | vars(shear), contact.pressure, self._half_planes(contact.half_width))
+
+    def shtaerman(self) -> Model:
+        convex, other = self.radii
+        try:
+            contact = shtaerman.cylinders(
+                line_load=self.line_load, radius1=convex, radius2=other, modulus=self._modulus
+            )
+        except OutsideModelError as error:
+            return _no_answer(error)
+        # The series works on the chord; results are along the surface.
+        half_width = convex * math.asin(contact.half_chord / convex)
+        return Model(
+            self._quantities(contact.peak_pressure, contact.centre_pressure, half_width),
+            lambda s: contact.pressure(convex * np.sin(np.minimum(np.abs(s) / convex, np.pi / 2))),
+            self._half_planes(half_width),
+        )
+
+    def persson(self, broken: Sequence[str] = ()) -> Model:
+        try:
+            contact = persson.pin_in_hole(
+                line_load=self.line_load,
+                radius=self.radius,
+                clearance=self._clearance,
+                pin=self.materials[0],
+                plate=self.materials[1],
+                plane=self.plane,
+            )
+        except OutsideModelError as error:
+            return _no_answer(error)
+        return self._on_arc(contact, [*self._solid(), *broken])
+
+    def strelnikov(self, groove_half_angle: float, tooth_size: float) -> Model:
+        try:
+            contact = strelnikov.roller_in_tooth(
+                line_load=self.line_load,
+                radius=self.radius,
+                clearance=self._clearance,
+                roller=self.materials[0],
+                tooth=self.materials[1],
+                bore_radius=self.bore_radius,
+                groove_half_angle=groove_half_angle,
+                plane=self.plane,
+            )
+        except OutsideModelError as error:
+            return _no_answer(error)
+        reach = tooth_size / contact.half_width
+        small = reach < 0.5 / _NARROW and not self.materials[1].rigid
+        broken = [f"the tooth is a half-plane (here it ends {reach:.2g} half-widths away)"] if small else []
+        return self._on_arc(contact, broken)
+
+    @property
+    def _modulus(self) -> float:
+        return contact_modulus(*self.materials, self.plane)
+
+    @property
+    def _clearance(self) -> float:
+        return -self.radii[1] - self.radii[0]
+
+    def _quantities(self, peak: float, centre: float, half_width: float) -> dict[str, float]:
+        half_angle = math.degrees(half_width / self.radius)
+        return {
+            "peak_pressure": peak,
+            "centre_pressure": centre,
+            "half_width": half_width,
+            "half_angle": half_angle,
+        }
+
+    def _on_arc(self, contact: ArcContact, broken: Sequence[str]) -> Model:
+        quantities = self._quantities(contact.peak_pressure, contact.centre_pressure, contact.half_width)
+        quantities["peak_angle"] = contact.peak_angle
+        if contact.approach is not None:
+            quantities["approach"] = contact.approach
+        if (ratio := abs(self._clearance) / self.radius) > _CLOSE:
+            broken = [*broken, f"the two radii are nearly equal (here they differ by {100 * ratio:.3g} %)"]
+        return Model(quantities, contact.pressure, broken)
+
+    def _solid(self) -> list[str]:
+        hollow = self.bore_radius > 0 and not self.materials[0].rigid
+        ratio = self.bore_radius / self.radii[0]
+        return [f"both bodies are solid (here the bore is {ratio:.3g} of the radius)"] if hollow else []
+
+    def _half_planes(self, half_width: float) -> list[str]:
+        ratio = half_width / self.radii[0]
+        wide = (
+            [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > _NARROW else []
+        )
+        return wide + self._solid()
+
+
+def _no_answer(error: OutsideModelError) -> Model:
+    return Model(broken_assumptions=[f"no answer, because {error}"])

@@ -1,0 +1,40 @@
+"""Judging a model against the finite-element answer. The mesh's error and the model's are kept apart."""
+
+from typing import Any
+
+from ._models import Model
+from ._result import Estimate, FemResult, ModelResult, Verdict
+
+JUDGED = ("peak_pressure", "half_width")
+
+
+def judge(model: Model, fem: FemResult | None, accept: float) -> ModelResult:
+    """A model holds if it is within `accept` wherever in its error bar the true value lies."""
+    deviation: dict[str, float] = {}
+    verdicts: list[Verdict] = []
+    for name in JUDGED:
+        predicted, estimate = model.quantities.get(name), getattr(fem, name, None)
+        verdicts.append(_verdict(predicted, estimate, accept))
+        if predicted is not None and estimate is not None and estimate.value:
+            deviation[name] = predicted / estimate.value - 1
+    ranked: tuple[Verdict, ...] = ("fails", "undecided", "holds")
+    quantities: dict[str, Any] = model.quantities
+    return ModelResult(
+        **quantities,
+        deviation=deviation,
+        verdict=min(verdicts, key=ranked.index),
+        broken_assumptions=list(model.broken_assumptions),
+    )
+
+
+def _verdict(predicted: float | None, estimate: Estimate | None, accept: float) -> Verdict:
+    if estimate is not None and estimate.singular:
+        return "undecided" if predicted is None else "fails"
+    if estimate is None or estimate.value is None or estimate.error is None:
+        return "undecided"
+    if predicted is None:
+        return "fails"
+    low, high = estimate.value - estimate.error, estimate.value + estimate.error
+    if (1 - accept) * high <= predicted <= (1 + accept) * low:
+        return "holds"
+    return "undecided" if (1 - accept) * low <= predicted <= (1 + accept) * high else "fails"

@@ -1,0 +1,61 @@
+"""A solid or hollow pin in a hole in a round, clamped plate."""
+
+from pydantic import Field, model_validator
+
+from ...fem import Load
+from ...meshes import _round_bodies as shapes
+from .._models import Model, RoundPair
+from .._schema import BodyTable, ConcaveRadius, Length, LineLoad, RollerTable, WrongKeyError
+from ._base import CLAMPED, Assembly, Case, Part
+
+_TIGHTEST = 1.1  # pin over hole; beyond this it is a slip of the pen, not a fit
+_NEARLY_INFINITE = 20  # plate over hole
+
+
+class Hole(BodyTable):
+    radius: ConcaveRadius
+    outer_radius: Length = Field(default_factory=lambda table: 100 * table.get("radius", 0))
+
+    @model_validator(mode="after")
+    def _leave_a_plate(self) -> "Hole":
+        if self.outer_radius <= self.radius:
+            raise WrongKeyError(
+                "outer_radius",
+                f"{self.outer_radius:.12g} leaves no plate. Make it larger than the radius, {self.radius:.12g}",
+            )
+        return self
+
+
+class PinInHole(Case):
+    line_load: LineLoad
+    pin: RollerTable
+    hole: Hole
+
+    @model_validator(mode="after")
+    def _fit(self) -> "PinInHole":
+        if self.pin.radius > _TIGHTEST * self.hole.radius:
+            raise WrongKeyError(
+                "pin.radius",
+                f"{self.pin.radius:.12g} cannot be pressed into a hole of radius {self.hole.radius:.12g}. "
+                f"Keep it under {_TIGHTEST} times that, and check that neither is a diameter",
+            )
+        return self
+
+    def assembly(self) -> Assembly:
+        pin, hole = self.pin, self.hole
+        load = Load("bore", (0.0, -self.line_load / 2))
+        parts = {
+            "pin": Part(shapes.pin(pin.radius, pin.bore_radius), pin.constants, loads=[load]),
+            "hole": Part(shapes.plate(hole.radius, hole.outer_radius), hole.constants, CLAMPED),
+        }
+        return Assembly(parts, hole.radius, self._pair().rough_half_width())
+
+    def models(self) -> dict[str, Model]:
+        pair, reach = self._pair(), self.hole.outer_radius / self.hole.radius
+        finite = reach < _NEARLY_INFINITE and self.hole.material is not None
+        plate = [f"the plate is infinite (here it is clamped at {reach:.3g} radii)"] if finite else []
+        return {"hertz": pair.hertz(), "shtaerman": pair.shtaerman(), "persson": pair.persson(plate)}
+
+    def _pair(self) -> RoundPair:
+        radii, materials = (self.pin.radius, -self.hole.radius), (self.pin.constants, self.hole.constants)
+        return RoundPair(self.line_load, radii, materials, self.plane, self.hole.radius, self.pin.bore_radius)

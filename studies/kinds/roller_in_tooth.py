@@ -1,0 +1,101 @@
+"""A solid or hollow roller squeezed between two equal concave teeth."""
+
+import math
+from typing import Annotated
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from ...fem import Load, Mirror
+from ...meshes import _round_bodies as shapes
+from .._models import Model, RoundPair
+from .._schema import Angle, BodyTable, ConcaveRadius, Length, LineLoad, RollerTable, WrongKeyError, must
+from ._base import AXIS, Assembly, Case, Part
+
+_BLOCK = 10  # a tooth's default width and depth, in roller radii
+
+
+class Tooth(BodyTable):
+    """`width` and `depth` depend on the roller where they are left out, so the case fills them in."""
+
+    radius: ConcaveRadius
+    groove_half_angle: Annotated[Angle, must(lambda angle: 0 < angle <= 90, "above 0 and at most 90")] = 60.0
+    width: Length = math.nan
+    depth: Length = math.nan
+
+    @property
+    def chord(self) -> float:
+        return 2 * self.radius * math.sin(math.radians(self.groove_half_angle))
+
+    @model_validator(mode="after")
+    def _hold_the_groove(self) -> "Tooth":
+        if self.width <= self.chord * (1 + 1e-9):
+            raise WrongKeyError(
+                "width",
+                f"{self.width:.12g} is no wider than the groove, which spans {self.chord:.6g}. "
+                "Widen the tooth, or lower groove_half_angle",
+            )
+        return self
+
+
+class RollerInTooth(Case):
+    line_load: LineLoad
+    dimension: Annotated[int, must(lambda value: value == 2, "2 (only the plane problem is solved)")] = 2
+    roller: RollerTable
+    tooth: Tooth
+
+    @field_validator("tooth")
+    @classmethod
+    def _fit_the_roller(cls, tooth: Tooth, info: ValidationInfo) -> Tooth:
+        if "roller" not in info.data:
+            return tooth
+        radius = info.data["roller"].radius
+        if tooth.radius < radius:
+            raise WrongKeyError(
+                "radius",
+                f"the roller would sit on the corners of a groove of radius {tooth.radius:.12g}. "
+                f"Make it at least roller.radius, {radius:.12g}",
+            )
+        block = _BLOCK * radius
+        defaults = {"width": block if block > 1.001 * tooth.chord else 1.25 * tooth.chord, "depth": block}
+        return tooth.model_copy(update={k: v for k, v in defaults.items() if k not in tooth.model_fields_set})
+
+    def assembly(self) -> Assembly:
+        roller, tooth = self.roller, self.tooth
+        block = shapes.tooth(tooth.radius, tooth.groove_half_angle, tooth.width, tooth.depth)
+        push = Load("back", (0.0, self.line_load / 2), carrier=True)
+        return Assembly(
+            parts={
+                "roller": Part(shapes.roller(roller.radius, roller.bore_radius), roller.constants),
+                "tooth": Part(block, tooth.constants, loads=[push]),
+            },
+            radius=roller.radius,
+            rough_half_width=self._pair().rough_half_width(),
+            mirrors=(AXIS, Mirror("midplane", 1, roller.radius)),
+            surface_end="the edge of the groove. Raise tooth.groove_half_angle, or lower the load or the bore",
+            approach="tooth",
+            bore="roller" if roller.bore_radius and roller.material else None,
+        )
+
+    def models(self) -> dict[str, Model]:
+        pair, tooth = self._pair(), self.tooth
+        return {
+            "hertz": pair.hertz(),
+            "shtaerman": pair.shtaerman(),
+            "persson": pair.persson(
+                ["the roller is loaded at its centre, in a whole hole (here: two teeth)"]
+            ),
+            "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
+        }
+
+    def geometry_warnings(self, approach: float | None) -> list[str]:
+        groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
+        if 2 * (self.roller.radius - groove_depth) > (approach or 0):
+            return []
+        return [
+            "The faces of the two teeth would meet, which is not modelled. Lower tooth.groove_half_angle."
+        ]
+
+    def _pair(self) -> RoundPair:
+        roller, tooth = self.roller, self.tooth
+        radii, materials = (roller.radius, -tooth.radius), (roller.constants, tooth.constants)
+        return RoundPair(self.line_load, radii, materials, self.plane, roller.radius, roller.bore_radius)

@@ -1,0 +1,90 @@
+"""Writing a result folder so that an earlier result, and the user's own files, are never damaged."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from .._result import Result
+from .._schema import CaseError
+from .files import FIELDS, PRESSURE, RESULT, write_numbers, write_result
+from .pictures import CAPTIONS, draw_pictures
+from .report import REPORT, write_report
+
+# result.json is last, so that a folder which has one is whole.
+_OWN_FILES = (PRESSURE, FIELDS, *CAPTIONS, REPORT, RESULT)
+
+
+def check_destination(folder: Path) -> None:
+    """Refuse a folder that cannot be written, before any time is spent."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise CaseError(
+            f"--out: cannot write to {folder} ({error.strerror}). Choose another folder"
+        ) from None
+    for name in _OWN_FILES:
+        if (folder / name).is_dir():
+            raise CaseError(f"--out: {folder / name} is a folder. Move it, or choose another place")
+
+
+def write_folder(result: Result, folder: Path, *, pictures: bool, progress: Callable[[str], None]) -> Result:
+    """Returns the result as written, which has a warning for any picture that could not be drawn."""
+    folder.mkdir(parents=True, exist_ok=True)
+    staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+    try:
+        write_numbers(result, staging)
+        warnings = []
+        if pictures:
+            progress("drawing the pictures")
+            warnings += draw_pictures(result, staging)
+        keep = (
+            _spare_name(folder) if result.fem and not result.fem.converged and _holds_answer(folder) else None
+        )
+        if keep:
+            warnings.append(f"The earlier result in this folder is kept in its subfolder {keep.name}.")
+        if warnings:
+            result = result.model_copy(update={"warnings": [*result.warnings, *warnings]})
+            write_result(result, staging)
+        write_report(result, staging)
+        _swap(staging, folder, keep)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    return result
+
+
+def _swap(staging: Path, folder: Path, keep: Path | None) -> None:
+    """Move the earlier files aside and the new ones in. If that stops halfway, move them all back."""
+    aside = keep or _spare_name(folder)
+    aside.mkdir()
+    moves = [(folder / name, aside / name) for name in reversed(_OWN_FILES) if os.path.lexists(folder / name)]
+    moves += [(staging / name, folder / name) for name in _OWN_FILES if (staging / name).exists()]
+    try:
+        for source, target in moves:
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(moves):
+            if os.path.lexists(target) and not os.path.lexists(source):
+                target.replace(source)
+        aside.rmdir()
+        raise
+    if not keep:
+        shutil.rmtree(aside)
+
+
+def _spare_name(folder: Path) -> Path:
+    number = 1
+    while (path := folder / f"earlier-{number}").exists():
+        number += 1
+    return path
+
+
+def _holds_answer(folder: Path) -> bool:
+    """Whether the folder holds a result other than one that itself fell short."""
+    try:
+        return bool(json.loads((folder / RESULT).read_text("utf-8"))["fem"]["converged"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return (folder / RESULT).exists()

@@ -1,0 +1,38 @@
+"""The pictures of a result folder."""
+
+from contextlib import nullcontext
+from itertools import chain
+from pathlib import Path
+
+from .._result import Result
+
+CAPTIONS = {
+    "pressure.png": "Contact pressure along the surface, with every model laid over it.",
+    "depth.png": "Stress along the line of load, against depth in each elastic body.",
+    "von_mises_contact.png": "Von Mises stress at the contact.",
+    "von_mises_assembly.png": "Von Mises stress in the whole assembly, on a logarithmic scale.",
+    "max_shear_contact.png": "Maximum (Tresca) shear at the contact.",
+    "max_shear_assembly.png": "Maximum (Tresca) shear in the whole assembly, on a logarithmic scale.",
+    "fringes_contact.png": "Photoelastic fringes at the contact: σ₁ − σ₂ is constant along each dark line.",
+    "fringes_assembly.png": "Photoelastic fringes in the whole assembly. Grey is where they crowd too closely.",
+    "mesh_contact.png": "The last mesh at the contact, refined towards the contact's edges.",
+    "mesh_assembly.png": "The last mesh of the whole assembly. One side of each plane of symmetry was solved.",
+    "convergence.png": "Each mesh's answer, relative to the last, with the last one's error bar.",
+}
+
+
+def draw_pictures(result: Result, folder: Path) -> list[str]:
+    """Draw every picture that the result has the data for. Returns warnings."""
+    from .plots import plots, save  # loads Matplotlib
+    from .scenes import RendererError, scenes
+
+    try:
+        with scenes(result) if result.fields else nullcontext(iter(())) as rendered:
+            for name, figure in chain(plots(result), rendered):
+                save(figure, folder / name)
+    except RendererError as error:
+        return [
+            f"The stress pictures could not all be drawn: the renderer stopped ({error}). The numbers are "
+            "complete. On Debian or Ubuntu, rendering needs libegl1 and libgl1-mesa-dri."
+        ]
+    return []

@@ -1,0 +1,49 @@
+"""report.html: one file that holds the tables, the pictures and the case."""
+
+import base64
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from .._result import QUANTITIES, Result
+from . import wording
+from .pictures import CAPTIONS
+
+REPORT = "report.html"
+
+
+def write_report(result: Result, folder: Path) -> None:
+    pictures = {name: caption for name, caption in CAPTIONS.items() if (folder / name).exists()}
+    page = render(
+        "report.html.jinja",
+        result=result,
+        headline=wording.headline(result),
+        findings=wording.findings(result),
+        quantities=wording.quantity_rows(result),
+        models=wording.model_rows(result),
+        labels=QUANTITIES,
+        inputs=list(dotted(result.case)),
+        pictures=[(embedded(folder / name), caption) for name, caption in pictures.items()],
+    )
+    (folder / REPORT).write_text(page, encoding="utf-8")
+
+
+def render(template: str, **values: Any) -> str:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.get_template(template).render(values)
+
+
+def embedded(picture: Path) -> str:
+    return f"data:image/png;base64,{base64.b64encode(picture.read_bytes()).decode()}"
+
+
+def dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The values of nested tables, under keys such as "roller.radius"."""
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,122 @@
+"""Stress and mesh pictures: rendered by PyVista, then given axes and scales by Matplotlib.
+
+The renderer is a process of its own, since VTK aborts where it finds no OpenGL.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from .._result import Result
+from .stress_view import ASPECT, LABELS, RIGID_COLOUR, Frame, Scale, StressView
+
+if TYPE_CHECKING:
+    from .renderer import Scene
+
+_RENDERER = Path(__file__).with_name("renderer.py")
+_PATIENCE = 600  # seconds
+_HEIGHT = 1000  # pixels; more than is shown, so that scaling down smooths the edges
+_BODY_COLOURS = ("#fbe3c5", "#cfe4f5")
+
+
+class RendererError(RuntimeError):
+    """The renderer stopped early. The message is the last thing that it said."""
+
+
+@contextmanager
+def scenes(result: Result) -> Iterator[Iterator[tuple[str, Figure]]]:
+    """Start the renderer, and give the figures as their images arrive."""
+    view = StressView(result)
+    with tempfile.TemporaryDirectory() as scratch:
+        job, log = Path(scratch) / "job.pickle", Path(scratch) / "log.txt"
+        job.write_bytes(pickle.dumps({place: _scene(view, frame) for place, frame in view.frames.items()}))
+        with (
+            log.open("wb") as errors,
+            subprocess.Popen(
+                [sys.executable, "-P", _RENDERER, job],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            ) as renderer,
+        ):
+            watchdog = threading.Timer(_PATIENCE, renderer.kill)
+            watchdog.start()
+            try:
+                yield _figures(view, renderer, log)
+            finally:
+                watchdog.cancel()
+                renderer.kill()
+
+
+def _scene(view: StressView, frame: Frame) -> "Scene":
+    shots = {quantity: view.paints(view.scales(quantity, frame)) for quantity in LABELS}
+    shots["mesh"] = {name: {"color": colour} for name, colour in zip(view.fields, _BODY_COLOURS, strict=True)}
+    shapes = {name: view.shape(name, frame) for name in view.fields}
+    return {"size": (round(ASPECT * _HEIGHT), _HEIGHT), "shapes": shapes, "shots": shots}
+
+
+def _figures(
+    view: StressView, renderer: "subprocess.Popen[bytes]", log: Path
+) -> Iterator[tuple[str, Figure]]:
+    awaited = {f"{shot}_{place}": (shot, place) for place in view.frames for shot in (*LABELS, "mesh")}
+    for line in renderer.stdout or ():
+        if (name := line.decode(errors="replace").strip()) in awaited:
+            shot, place = awaited.pop(name)
+            yield (
+                f"{name}.png",
+                _figure(view, shot, view.frames[place], np.load(log.with_name(f"{name}.npy"))),
+            )
+        if not awaited:
+            return
+    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
+    raise RendererError(last_words or f"exit code {renderer.wait()}")
+
+
+def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8]) -> Figure:
+    figure = Figure(figsize=(7.2, 5.4), dpi=150)
+    axes = figure.add_axes((0.13, 0.10, 0.70, 0.82))
+    (left, bottom), (right, top) = frame.centre - frame.half_sizes, frame.centre + frame.half_sizes
+    axes.imshow(image, extent=(left, right, bottom, top), interpolation="hanning")
+    axes.set(xlabel="x, mm", ylabel="y, mm")
+    axes.set_title(
+        f"{LABELS.get(shot, 'Mesh')} {'in the whole assembly' if frame.whole else 'at the contact'}", y=1.03
+    )
+    axes.ticklabel_format(scilimits=(-3, 5))
+
+    legend = dict(zip(view.fields, _BODY_COLOURS, strict=True))
+    if shot != "mesh":
+        legend = {
+            f"{name} (rigid)": RIGID_COLOUR for name, field in view.fields.items() if field.material.rigid
+        }
+        _add_colour_bars(figure, view.scales(shot, frame))
+    if legend:
+        handles = [Patch(facecolor=colour, edgecolor="grey", label=name) for name, colour in legend.items()]
+        axes.legend(handles=handles, loc="lower right")
+    return figure
+
+
+def _add_colour_bars(figure: Figure, scales: list[Scale]) -> None:
+    share = 0.86 / len(scales)
+    for index, scale in enumerate(reversed(scales)):
+        norm = (LogNorm if scale.logarithmic else Normalize)(*scale.limits)
+        figure.colorbar(
+            ScalarMappable(norm, scale.colours),
+            cax=figure.add_axes((0.85, 0.10 + index * share, 0.025, share - 0.04)),
+            label=f"{scale.label if len(scales) == 1 else 'In ' + scale.bodies[0]}, MPa",
+            extend=[["neither", "max"], ["min", "both"]][scale.logarithmic][int(scale.clipped)],
+        )

@@ -1,0 +1,167 @@
+"""What the stress pictures and the interactive window share: frames, shapes and colour scales."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, ListedColormap
+from numpy.typing import NDArray
+
+from ...fem import Field
+from .._case_file import read_case
+from .._measure import clearance
+from .._result import Result
+
+if TYPE_CHECKING:
+    from .renderer import Shape
+
+Array = NDArray[np.float64]
+
+LABELS = {"von_mises": "Von Mises stress", "max_shear": "Maximum shear", "fringes": "Photoelastic fringes"}
+RIGID_COLOUR = "#c8ccd0"
+ASPECT = 1.15  # of a frame: width over height
+
+_FRINGES = 10
+_DECADES = 3
+_UNEQUAL = 3  # one body's stress over the other's, beyond which each gets its own scale
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The part of the plane in view. A `whole` frame shows every body."""
+
+    centre: tuple[float, float]
+    half_height: float
+    whole: bool
+
+    @property
+    def half_sizes(self) -> Array:
+        return np.array([ASPECT * self.half_height, self.half_height])
+
+    def contains(self, points: Array, factor: float = 1) -> NDArray[np.bool_]:
+        return np.asarray(np.all(np.abs(points - self.centre) <= factor * self.half_sizes, axis=-1))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The colours of one quantity on some `bodies`. `clipped` tells that it passes the top somewhere."""
+
+    quantity: str
+    bodies: tuple[str, ...]
+    colours: Colormap
+    limits: tuple[float, float]
+    logarithmic: bool
+    clipped: bool
+
+    @property
+    def label(self) -> str:
+        return "σ₁ − σ₂" if self.quantity == "fringes" else LABELS[self.quantity]
+
+
+class StressView:
+    def __init__(self, result: Result) -> None:
+        assembly = read_case(result.case).assembly()
+        self.fields = result.fields
+        self._values = {name: _values(self.fields[name]) for name in assembly.elastic}
+        self._regular = {
+            name: clearance(assembly, name, self.fields[name].points) > 0 for name in self._values
+        }
+        self._singular = bool(result.fem and result.fem.peak_pressure.singular)
+
+        points = np.vstack([field.points for field in self.fields.values()])
+        low, high = points.min(axis=0), points.max(axis=0)
+        half_width, radius = float(result.refinement[-1]["half_width"] or 0), assembly.radius
+        angle = half_width / radius
+        rise = radius * (1 - math.cos(angle)) if angle > 0.3 else 0.0
+        self.frames = {
+            "contact": Frame(
+                (0.0, rise / 2), radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7), False
+            ),
+            "assembly": Frame((0.0, (low[1] + high[1]) / 2), 0.52 * np.max((high - low) / [ASPECT, 1]), True),
+        }
+
+    def shape(self, name: str, frame: Frame) -> "Shape":
+        """A body's cells near a frame, in half-heights from its centre, since OpenGL keeps few digits."""
+        field = self.fields[name]
+        cells = (
+            field.cells
+            if frame.whole
+            else field.cells[frame.contains(field.points, 2)[field.cells].any(axis=1)]
+        )
+        nodes, cells = np.unique(cells, return_inverse=True)
+        return {
+            "points": (field.points[nodes] - frame.centre) / frame.half_height,
+            "cells": cells.reshape(-1, field.cells.shape[1]),
+            "values": {quantity: values[nodes] for quantity, values in self._values.get(name, {}).items()},
+        }
+
+    def scales(self, quantity: str, frame: Frame) -> list[Scale]:
+        tops = {name: self._top(name, quantity, frame) for name in self._values}
+        apart = not frame.whole and max(tops.values()) > _UNEQUAL * min(tops.values())
+        groups = [(name,) for name in tops] if apart else [tuple(tops)]
+        return [self._scale(quantity, frame, group, max(tops[name] for name in group)) for group in groups]
+
+    def paints(self, scales: list[Scale]) -> dict[str, dict[str, Any]]:
+        """PyVista's `add_mesh` options for each body."""
+        options: dict[str, dict[str, Any]] = {name: {"color": RIGID_COLOUR} for name in self.fields}
+        for scale in scales:
+            for name in scale.bodies:
+                options[name] = {
+                    "scalars": scale.quantity,
+                    "cmap": scale.colours,
+                    "n_colors": scale.colours.N,
+                    "clim": scale.limits,
+                    "log_scale": scale.logarithmic,
+                    "above_color": "grey" if scale.quantity == "fringes" else None,
+                }
+        return options
+
+    def _top(self, name: str, quantity: str, frame: Frame) -> float:
+        """The highest stress worth a colour of its own."""
+        field, values = self.fields[name], self._values[name][quantity]
+        if quantity == "fringes" and frame.whole:
+            corners = field.points[field.cells[:, :3]]
+            areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+            everywhere = values[field.cells].mean(axis=1)
+            return float(np.quantile(everywhere, 0.95, weights=areas, method="inverted_cdf"))
+        regular = values[frame.contains(field.points) & self._regular[name]]
+        # Where the contact itself is singular, its edge holds a good part of the nodes.
+        return float(np.percentile(regular, 80) if self._singular else regular.max())
+
+    def _scale(self, quantity: str, frame: Frame, bodies: tuple[str, ...], top: float) -> Scale:
+        highest = max(self._values[n][quantity][frame.contains(self.fields[n].points)].max() for n in bodies)
+        top = min(highest, 1.5 * top)
+        if quantity == "fringes":
+            top = top if not frame.whole else min(self._top(name, quantity, frame) for name in bodies) * 2
+            step = _round_number(top / _FRINGES / (1 + frame.whole))
+            count = math.ceil(top / step)
+            return Scale(
+                quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step
+            )
+        colours = colormaps["viridis" if quantity == "max_shear" else "inferno"]
+        return Scale(
+            quantity, bodies, colours, (top / 10**_DECADES * frame.whole, top), frame.whole, highest > top
+        )
+
+
+def _values(field: Field) -> dict[str, Array]:
+    stress = field.nodal_stress
+    return {
+        "von_mises": stress.von_mises,
+        "max_shear": stress.max_shear,
+        "fringes": 2 * stress.in_plane_shear,
+    }
+
+
+def _fringe_colours(count: int) -> Colormap:
+    """A dark-field polariscope: dark at each whole fringe order."""
+    light = np.sin(np.pi * (np.arange(48 * count) + 0.5) / 48) ** 2
+    return ListedColormap(np.outer(light, [1.0, 0.96, 0.82])).with_extremes(over="grey")
+
+
+def _round_number(value: float) -> float:
+    """The nearest of 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return min((factor * power for factor in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / value)))

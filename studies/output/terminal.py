@@ -1,0 +1,38 @@
+"""A result as tables in the terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from .._result import Result
+from . import wording
+
+_COLOURS = {"holds": "green", "fails": "red", "undecided": "yellow"}
+
+
+def print_result(result: Result, console: Console) -> None:
+    console.print(Text.assemble((result.kind, "bold"), f", plane {result.case['plane']}"))
+    console.print(wording.headline(result))
+    if rows := wording.quantity_rows(result):
+        table = _table("Finite elements", ["Value", "Mesh error"], "Unit")
+        for row in rows:
+            table.add_row(row.label, row.value, row.error, row.unit)
+        console.print(table)
+        for line in wording.findings(result):
+            console.print(line)
+
+    verdict = f"Verdict at {100 * result.case['accept']:g} %"
+    table = _table("Model", ["Peak, MPa", "Deviation", "Half-width, mm", "Deviation"], verdict)
+    models = wording.model_rows(result)
+    for model in models:
+        table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))
+    console.print(table)
+    for model in models:
+        for note in model.notes:
+            console.print(f"{model.name}: {note}", soft_wrap=True)
+
+
+def _table(first: str, figures: list[str], last: str) -> Table:
+    columns = [Column(header, justify="right", overflow="fold") for header in figures]
+    return Table(first, *columns, last, box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)

@@ -1,0 +1,108 @@
+"""A result in words and rounded figures, shared by the terminal and the report."""
+
+import math
+from dataclasses import dataclass
+
+from .._result import QUANTITIES, Estimate, ModelResult, Result
+from .._verdict import JUDGED
+
+
+@dataclass(frozen=True)
+class QuantityRow:
+    label: str
+    value: str
+    error: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class ModelRow:
+    """`cells` holds the value and the deviation of each judged quantity."""
+
+    name: str
+    cells: list[str]
+    verdict: str
+    notes: list[str]
+
+
+def headline(result: Result) -> str:
+    fem = result.fem
+    if fem is None:
+        return "Closed forms only: with no finite-element answer, every verdict is undecided."
+    if not fem.dofs:
+        return "No finite-element solution was found."
+    meshes = f"{len(result.refinement)} meshes, the last with {fem.dofs:,} unknowns"
+    return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}."
+
+
+def findings(result: Result) -> list[str]:
+    """What the shape of the pressure, and the place of the largest shear, have to say."""
+    fem, lines = result.fem, []
+    if fem is None:
+        return []
+    if fem.peak_angle and _clearly_above(fem.peak_pressure, fem.centre_pressure):
+        lines.append(
+            f"The pressure has two peaks, {fem.peak_angle.value:.3g} deg either side of the line of load."
+        )
+    if fem.patches and fem.patches > 1:
+        lifted = " The centre lifts off." if fem.patches % 2 == 0 else ""
+        lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
+    if fem.max_shear_body:
+        limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
+        lines.append(f"The maximum shear is in the body {fem.max_shear_body!r}{limit}.")
+    return lines
+
+
+def quantity_rows(result: Result) -> list[QuantityRow]:
+    estimates = {name: getattr(result.fem, name, None) for name in QUANTITIES}
+    if result.fem and not _clearly_above(result.fem.peak_pressure, result.fem.centre_pressure):
+        del estimates["peak_angle"]
+    return [
+        QuantityRow(QUANTITIES[name][0], *rounded(estimate), QUANTITIES[name][1])
+        for name, estimate in estimates.items()
+        if estimate and (estimate.singular or estimate.value is not None)
+    ]
+
+
+def model_rows(result: Result) -> list[ModelRow]:
+    return [
+        ModelRow(
+            name.capitalize(), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions]
+        )
+        for name, model in result.models.items()
+    ]
+
+
+def rounded(estimate: Estimate) -> tuple[str, str]:
+    """The value and its error bar, the bar rounded up to two digits and the value to the same place."""
+    if estimate.value is None:
+        return "singular", ""
+    if not estimate.error:
+        return f"{estimate.value:.4g}", "unknown"
+    size = max(abs(estimate.value), estimate.error)
+    place = max(math.floor(math.log10(estimate.error)) - 1, math.floor(math.log10(size)) - 6)
+    error = math.ceil(estimate.error / 10.0**place - 1e-9) * 10.0**place
+    if -8 <= place <= 3:
+        return f"{round(estimate.value, -place):.{max(-place, 0)}f}", f"± {error:.{max(-place, 0)}f}"
+    return f"{estimate.value:.{math.floor(math.log10(size)) - place}e}", f"± {error:.1e}"
+
+
+def _cells(model: ModelResult) -> list[str]:
+    cells = []
+    for name in JUDGED:
+        value, deviation = getattr(model, name), model.deviation.get(name)
+        cells += [
+            "none" if value is None else f"{value:.6g}",
+            "" if deviation is None else f"{deviation:+.2%}",
+        ]
+    return [cell.replace("%", " %") for cell in cells]
+
+
+def _note(assumption: str) -> str:
+    return f"{assumption}." if assumption.startswith("no answer") else f"assumes that {assumption}."
+
+
+def _clearly_above(high: Estimate, low: Estimate | None) -> bool:
+    if low is None or high.value is None or high.error is None or low.value is None or low.error is None:
+        return False
+    return high.value - high.error > low.value + low.error
