@@ -8,6 +8,7 @@ and c = ΔR / Q. The pressure is even in θ. Elements of constant pressure find 
 A Chebyshev series on each patch then gives the pressure and the edges to about six digits.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -21,8 +22,9 @@ from ._search import maximum
 
 Array = NDArray[np.float64]
 
-_ELEMENTS = 240
-_TERMS = 32
+_TERMS = (24, 48, 96)  # of a patch's series; the next is tried while the last has not converged
+_ELEMENTS_PER_TERM = 8
+_REACHES_END = "its contact reaches the end of the surface, where the pressure is unbounded"
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,14 @@ def solve(
 ) -> tuple[ArcContact, float]:
     """Return the contact and δ. `limit` is the angle, in radians, at which the surfaces end."""
     c = clearance * kernel.modulus / line_load
-    patches = _sharpen(kernel, c, _find_patches(kernel, c, limit), limit)
-    coefficients, shift = _collocate(kernel, c, patches)
+    for terms in _TERMS:
+        patches = _sharpen(kernel, c, _find_patches(kernel, c, limit, terms), limit)
+        if patches:
+            coefficients, shift = _collocate(kernel, c, patches)
+            if _converged(patches, coefficients):
+                break
+    else:
+        raise OutsideModelError("its series did not converge")
 
     def profile(angle: Array) -> Array:
         q = sum(patch.pressure(series, angle) for patch, series in zip(patches, coefficients, strict=True))
@@ -90,32 +98,45 @@ def solve(
     return from_profile(radius, patches[-1].end, profile), shift * line_load / kernel.modulus
 
 
-def _find_patches(kernel: Kernel, c: float, limit: float) -> list["_Patch"]:
+def _converged(patches: Sequence["_Patch"], coefficients: Array) -> bool:
+    """Whether the series' tails are negligible, and the pressure is nowhere negative."""
+    pressures = np.array([p.pressure(c, p.angle(p.midpoints(200))) for p, c in zip(patches, coefficients, strict=True)])
+    return bool(
+        np.abs(coefficients[:, -3:]).max() < 1e-6 * pressures.max() and pressures.min() > -1e-4 * pressures.max()
+    )
+
+
+def _find_patches(kernel: Kernel, c: float, limit: float, terms: int) -> list["_Patch"]:
     """Solve with constant-pressure elements, on a span that is narrowed or widened to fit the contact."""
+    count = _ELEMENTS_PER_TERM * terms
     span = min(limit, 2 / np.sqrt(c)) if c > 0 else limit
-    while not (touching := _element_pressures(kernel, c, span) > 0)[_ELEMENTS // 3 :].any():
+    while not (pressures := _element_pressures(kernel, c, span, count))[count // 3 :].any():
         span /= 2
-    while touching[-1] and span < limit:
+    while pressures[-1] > 0 and span < limit:
         span = min(limit, 2 * span)
-        touching = _element_pressures(kernel, c, span) > 0
-    edges = np.flatnonzero(np.diff(touching, prepend=False, append=False)) * span / _ELEMENTS
-    edges = np.minimum(edges, limit - span / _ELEMENTS / 4)
-    return [_Patch(start, end) for start, end in edges.reshape(-1, 2)]
+        pressures = _element_pressures(kernel, c, span, count)
+    if pressures[-1] > pressures[-2] and limit < np.pi:
+        raise OutsideModelError(_REACHES_END)
+    edges = np.flatnonzero(np.diff(pressures > 0, prepend=False, append=False)) * span / count
+    edges = np.minimum(edges, limit - span / count / 4)
+    return [_Patch(start, end, terms) for start, end in edges.reshape(-1, 2)]
 
 
-def _element_pressures(kernel: Kernel, c: float, span: float) -> Array:
-    """Minimise the complementary energy over q ≥ 0, with the load balanced."""
-    step = span / _ELEMENTS
-    theta = (np.arange(_ELEMENTS) + 0.5) * step
+def _element_pressures(kernel: Kernel, c: float, span: float, count: int) -> Array:
+    """Minimise the complementary energy over q ≥ 0, with the load balanced. Returns a multiple of q."""
+    step = span / count
+    theta = (np.arange(count) + 0.5) * step
     # At this offset a logarithm's point value equals its sum rule's share of the element.
-    loads = theta + np.eye(_ELEMENTS) * step / (2 * np.pi)
+    loads = theta + np.eye(count) * step / (2 * np.pi)
     matrix = kernel.singular_pair(theta[:, None], loads) + kernel.smooth_pair(theta, theta)
     cos = np.cos(theta)
-    # A stiff first harmonic enforces the balance of load, closely enough to place the edges.
-    stiff = 1e7 * max(1.0, np.abs(matrix).max())
-    factor = cholesky((matrix + matrix.T) / 2 + stiff * np.outer(cos, cos))
-    target = stiff * cos / 2 - 2 * c * np.sin(theta / 2) ** 2
-    return np.asarray(nnls(factor, solve_triangular(factor, target, trans="T"), maxiter=50 * _ELEMENTS)[0])
+    # The balance of load fixes the first harmonic, so adding some makes the matrix definite at no cost.
+    factor = cholesky((matrix + matrix.T) / 2 + 10 * np.abs(matrix).max() * np.outer(cos, cos))
+    target = solve_triangular(factor, -2 * c * np.sin(theta / 2) ** 2, trans="T")
+    # With 2 cos·q = 1 the residual is homogeneous in q, so any multiple of the minimiser will do.
+    residual = factor - 2 * np.outer(target, cos)
+    system = np.vstack([residual, np.linalg.norm(residual, axis=0).min() * cos])
+    return np.asarray(nnls(system, np.eye(count + 1)[-1], maxiter=50 * count)[0])
 
 
 @dataclass(frozen=True)
@@ -127,6 +148,7 @@ class _Patch:
 
     start: float
     end: float
+    terms: int
 
     @property
     def central(self) -> bool:
@@ -138,7 +160,7 @@ class _Patch:
 
     @property
     def orders(self) -> NDArray[np.int64]:
-        return np.arange(_TERMS) * (2 if self.central else 1)
+        return np.arange(self.terms) * (2 if self.central else 1)
 
     @property
     def sweep(self) -> float:
@@ -155,12 +177,12 @@ class _Patch:
 
     def integrate(self, function: Callable[[Array], Array]) -> Array:
         """∫ function(β) q_k(β) dβ for a smooth function."""
-        t = self.midpoints(8 * _TERMS)
+        t = self.midpoints(5 * self.terms)
         return function(self.angle(t)) @ np.cos(np.outer(t, self.orders)) * self.half * self.sweep / len(t)
 
     def displacement(self, kernel: Kernel, at: Array) -> Array:
         """∫ K q_k dβ, split at the logarithm and with the points crowded towards it."""
-        x, weights = _CROWDED_RULE
+        x, weights = _crowded_rule(3 * self.terms + 24)
         split = self.parameter(at)[:, None]
         t = np.hstack([split * x, split + (self.sweep - split) * x])
         dt = np.hstack([split * weights, (self.sweep - split) * weights])
@@ -182,35 +204,31 @@ class _Patch:
         return np.where(inside, np.sin(t) * np.polynomial.chebyshev.chebval(np.cos(t), bounded), 0.0)
 
 
+@functools.cache
 def _crowded_rule(count: int) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(count)
     x = (nodes + 1) / 2
     return x**3 * (10 - 15 * x + 6 * x**2), 15 * (x * (1 - x)) ** 2 * weights
 
 
-_CROWDED_RULE = _crowded_rule(3 * _TERMS)
-
-
 def _collocate(kernel: Kernel, c: float, patches: Sequence[_Patch]) -> tuple[Array, float]:
     """The series on each patch, and δ, for given edges."""
-    at = np.concatenate([patch.angle(patch.midpoints(_TERMS)) for patch in patches])
+    at = np.concatenate([patch.angle(patch.midpoints(patch.terms)) for patch in patches])
     compatibility = np.hstack([*(patch.displacement(kernel, at) for patch in patches), -np.cos(at)[:, None]])
     balance = np.concatenate([*(2 * patch.integrate(np.cos) for patch in patches), [0]])
-    unknowns = np.linalg.solve(
-        np.vstack([compatibility, balance]), np.append(-2 * c * np.sin(at / 2) ** 2, 1)
-    )
-    return unknowns[:-1].reshape(len(patches), _TERMS), float(unknowns[-1])
+    unknowns = np.linalg.solve(np.vstack([compatibility, balance]), np.append(-2 * c * np.sin(at / 2) ** 2, 1))
+    return unknowns[:-1].reshape(len(patches), -1), float(unknowns[-1])
 
 
 def _sharpen(kernel: Kernel, c: float, rough: Sequence[_Patch], limit: float) -> list[_Patch]:
-    """Move the edges until the pressure is bounded at each of them."""
+    """Move the edges until the pressure is bounded at each of them. Returns no patches if that fails."""
     guess = np.array([[patch.start, patch.end] for patch in rough])
     free = guess > 0
 
     def moved(factors: Array) -> list[_Patch]:
         edges = guess.copy()
         edges[free] *= np.abs(factors)
-        return [_Patch(start, end) for start, end in np.minimum(edges, limit)]
+        return [_Patch(start, end, rough[0].terms) for start, end in np.minimum(edges, limit)]
 
     def singularities(factors: Array) -> Array:
         patches = moved(factors)
@@ -219,8 +237,7 @@ def _sharpen(kernel: Kernel, c: float, rough: Sequence[_Patch], limit: float) ->
 
     found = root(singularities, np.ones(free.sum()), options={"xtol": 1e-10, "eps": 1e-12, "factor": 0.1})
     patches = moved(found.x)
-    if patches[-1].end >= limit:
-        raise OutsideModelError("its contact reaches the end of the surface, where the pressure is unbounded")
-    if np.abs(found.fun).max() > 1e-6 or np.any(np.diff([[p.start, p.end] for p in patches]) <= 0):
-        raise OutsideModelError("the edges of its contact could not be found")
-    return patches
+    if patches[-1].end >= limit and limit < np.pi:
+        raise OutsideModelError(_REACHES_END)
+    in_order = np.all(np.diff([edge for patch in patches for edge in (patch.start, patch.end)]) > 0)
+    return patches if in_order and np.abs(found.fun).max() < 1e-6 else []

@@ -12,4 +12,4 @@ def require_positive(**values: ArrayLike) -> None:
     for name, value in values.items():
         array = np.asarray(value, dtype=float)
         if not np.all(np.isfinite(array) & (array > 0)):
-            raise ValueError(f"{name} must be positive and finite, not {value}")
+            raise ValueError(f"{name} must be positive and finite, not {array}")

@@ -55,7 +55,5 @@ def roller_in_tooth(
         smooth.append(GrooveCorrection(lip, tooth, plane))
 
     kernel = Kernel(contact_modulus(roller, tooth, plane), singular, smooth)
-    contact, shift = _arc_contact.solve(
-        kernel, line_load=line_load, radius=radius, clearance=clearance, limit=lip
-    )
+    contact, shift = _arc_contact.solve(kernel, line_load=line_load, radius=radius, clearance=clearance, limit=lip)
     return replace(contact, approach=2 * shift) if tooth.rigid else contact

@@ -1,10 +1,18 @@
 """The contact conditions, solved exactly: no penetration, no tension, and no pressure across a gap."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import nnls
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_BLOCK_STEPS = 25
+_INTERIOR_STEPS = 150
+_SINGLE_STEPS = 200
 
 
 class NoSolutionError(RuntimeError):
@@ -16,28 +24,18 @@ def solve_complementarity(compliance: Array, gap: Array, modes: Array, load: Arr
 
         g = gap + compliance·p + modes·a ≥ 0,    p ≥ 0,    p·g = 0,    modesᵀ·p + load = 0.
 
-    Block principal pivoting: all wrong signs are swapped at once while that makes progress, and
-    otherwise one at a time in a fixed order (Murty's rule), which cannot cycle.
+    Swapping every wrong sign at once settles in a few steps for stout bodies. On a thin wall it can
+    wander or cycle. An interior-point method then finds the closed gaps, and swaps one at a time in a
+    fixed order (Murty's rule, which cannot cycle) make the answer exact.
     """
     scale = 1 / np.sqrt(np.diag(compliance))
-    matrix, gap, modes = compliance * np.outer(scale, scale), gap * scale, modes * scale[:, None]
-    basis = _held_motions(modes, load)
-    modes, load = modes @ basis, basis.T @ load
-
-    closed = gap <= max(0.0, float(gap.min()))
-    fewest, patience = len(gap) + 1, 0
-    for _ in range(100 + 20 * len(gap)):
-        closed = _close_until_held(closed, gap, modes)
-        pressure, amplitudes = _equilibrium(matrix, gap, modes, load, closed)
-        moved = modes @ amplitudes
-        opening = gap + matrix @ pressure + moved
-        round_off = 1e-12 * (np.abs(gap) + np.abs(matrix) @ np.abs(pressure) + np.abs(moved))
-        wrong = np.flatnonzero(np.where(closed, pressure, opening) < -round_off)
-        if not len(wrong):
-            return np.maximum(pressure, 0) * scale, basis @ amplitudes
-        fewest, patience = (len(wrong), 20) if len(wrong) < fewest else (fewest, patience - 1)
-        closed[wrong if patience > 0 else wrong[-1]] ^= True
-    raise NoSolutionError("the search for the contact area did not settle")
+    basis = _held_motions(modes * scale[:, None], load)
+    system = _System(compliance * np.outer(scale, scale), gap * scale, modes * scale[:, None] @ basis, basis.T @ load)
+    found = system.pivot(system.gap <= max(0.0, system.gap.min()), _BLOCK_STEPS, singly=False)
+    found = found or system.pivot(system.closed_from_inside(), _SINGLE_STEPS, singly=True)
+    if not found:
+        raise NoSolutionError("the search for the contact area did not settle")
+    return found[0] * scale, basis @ found[1]
 
 
 def _held_motions(modes: Array, load: Array) -> Array:
@@ -51,24 +49,63 @@ def _held_motions(modes: Array, load: Array) -> Array:
     return np.asarray(directions[held].T / strengths[held])
 
 
-def _close_until_held(closed: NDArray[np.bool_], gap: Array, modes: Array) -> NDArray[np.bool_]:
-    """Add the narrowest gaps until the closed ones stop every rigid motion."""
-    closed = closed.copy()
-    for index in np.argsort(gap) if modes.size else ():
-        if closed.any() and np.linalg.matrix_rank(modes[closed], rtol=1e-10) == modes.shape[1]:
-            break
-        closed[index] = True
-    return closed
+@dataclass(frozen=True)
+class _System:
+    """The conditions, scaled so that `matrix` has a unit diagonal."""
 
+    matrix: Array
+    gap: Array
+    modes: Array
+    load: Array
 
-def _equilibrium(
-    matrix: Array, gap: Array, modes: Array, load: Array, closed: NDArray[np.bool_]
-) -> tuple[Array, Array]:
-    count = int(closed.sum())
-    system = np.block(
-        [[matrix[np.ix_(closed, closed)], modes[closed]], [modes[closed].T, np.zeros((len(load), len(load)))]]
-    )
-    unknowns = np.linalg.solve(system, -np.concatenate([gap[closed], load]))
-    pressure = np.zeros(len(gap))
-    pressure[closed] = unknowns[:count]
-    return pressure, unknowns[count:]
+    def pivot(self, closed: Mask, steps: int, *, singly: bool) -> tuple[Array, Array] | None:
+        sizes = np.abs(self.matrix)
+        for _ in range(steps):
+            closed = self._close_until_held(closed)
+            pressure, amplitudes = self._equilibrium(closed)
+            moved = self.modes @ amplitudes
+            opening = self.gap + self.matrix @ pressure + moved
+            round_off = 1e-14 * (np.abs(self.gap) + sizes @ np.abs(pressure) + np.abs(moved))
+            wrong = np.flatnonzero(np.where(closed, pressure, opening) < -round_off)
+            if not len(wrong):
+                return np.maximum(pressure, 0), amplitudes
+            closed[wrong[-1] if singly else wrong] ^= True
+        return None
+
+    def closed_from_inside(self) -> Mask:
+        """Mehrotra's predictor and corrector, on pressures p and openings g that both stay positive."""
+        p = np.full(len(self.gap), max(np.abs(self.gap).max(), np.abs(self.load).max(initial=0)))
+        g, a = p.copy(), np.zeros(len(self.load))
+        for _ in range(_INTERIOR_STEPS):
+            factor = cho_factor(self.matrix + np.diag(g / p + 1e-12))
+            moving = cho_solve(factor, self.modes)
+            misfit = g - self.gap - self.matrix @ p - self.modes @ a
+            target = np.zeros(len(p))
+            for _ in ("predict", "correct"):
+                dp = cho_solve(factor, misfit - g + target / p)
+                da = np.linalg.solve(self.modes.T @ moving, self.modes.T @ (p + dp) + self.load)
+                dp -= moving @ da
+                dg = (target - g * dp) / p - g
+                step = 1 / max(1, np.max(-dp / p) / 0.995, np.max(-dg / g) / 0.995)
+                target = ((p + step * dp) @ (g + step * dg) / (p @ g)) ** 3 * np.mean(p * g) - step * dp * dg
+            p, g, a = p + step * dp, g + step * dg, a + step * da
+            if np.minimum(p, g).max() < 1e-10 * p.max():
+                break
+        return p > g
+
+    def _close_until_held(self, closed: Mask) -> Mask:
+        """Add the narrowest gaps until the closed ones stop every rigid motion."""
+        closed = closed.copy()
+        for index in np.argsort(self.gap) if self.modes.size else ():
+            if closed.any() and np.linalg.matrix_rank(self.modes[closed], rtol=1e-10) == len(self.load):
+                break
+            closed[index] = True
+        return closed
+
+    def _equilibrium(self, closed: Mask) -> tuple[Array, Array]:
+        modes, count = self.modes[closed], int(closed.sum())
+        system = np.block([[self.matrix[np.ix_(closed, closed)], modes], [modes.T, np.zeros((len(self.load),) * 2)]])
+        unknowns = np.linalg.solve(system, -np.concatenate([self.gap[closed], self.load]))
+        pressure = np.zeros(len(self.gap))
+        pressure[closed] = unknowns[:count]
+        return pressure, unknowns[count:]

@@ -4,6 +4,7 @@ The pressure is a sum of quadratic B-splines, which are never negative. They hav
 element of the softer body. The transpose of the gap operator gives the nodal forces.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.interpolate import BSpline
 
+from ..meshes.curves import Curve
 from ._complementarity import NoSolutionError
 from ._elasticity import facet_shapes
 from ._pairing import Surface, pair
 from .pressure import Pressure
-from .problem import Contact, Problem
+from .problem import Contact, Mirror, Problem
 
 Array = NDArray[np.float64]
 
@@ -31,14 +33,10 @@ class Coupling:
     knots: Array
     to_spline: sparse.csr_array
     mirrored: tuple[bool, bool]
-    surface: Surface
-    breaks: Array
+    surfaces: dict[str, tuple[Curve, Array]]
 
     def pressure(self, coefficients: Array) -> Pressure:
-        return Pressure(BSpline(self.knots, self.to_spline @ coefficients, 2), self.mirrored, self._locate)
-
-    def _locate(self, position: Array) -> Array:
-        return self.surface.curve.point(np.interp(position, self.knots[2:-2], self.breaks))
+        return Pressure(BSpline(self.knots, self.to_spline @ coefficients, 2), self.mirrored, self.surfaces)
 
 
 def couple(problem: Problem, contact: Contact) -> Coupling:
@@ -67,21 +65,17 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
         return weight * (own - breaks[0]) + (1 - weight) * np.abs(across - partners[0])
 
     knots = np.pad(position(breaks, partners), 2, mode="edge")
-    points = soft.curve.point(breaks[[0, -1]])
-    mirrored = (
-        _on_mirror(problem, points[0], knots[3] - knots[2]),
-        _on_mirror(problem, points[-1], knots[-3] - knots[-4]),
-    )
+    cuts = [m for m in problem.mirrors if all(m.boundary in mesh.boundaries for mesh in meshes)]
+    mirrored = _on_mirror(cuts, soft, breaks[:2]), _on_mirror(cuts, soft, breaks[:-3:-1])
     to_spline = _level_ends(len(knots) - 3, mirrored)
     splines = BSpline.design_matrix(position(s, pairs.across), knots, 2, extrapolate=True) @ to_spline
     tests = splines.T @ sparse.diags_array(lengths)
     operators = {
         sides[0][0]: sparse.csr_array(tests @ _trace(soft, s, -pairs.normal, meshes[0].points.size)),
-        sides[1][0]: sparse.csr_array(
-            tests @ _trace(stiff, pairs.across, pairs.normal, meshes[1].points.size)
-        ),
+        sides[1][0]: sparse.csr_array(tests @ _trace(stiff, pairs.across, pairs.normal, meshes[1].points.size)),
     }
-    return Coupling(tests @ pairs.gap, operators, knots, to_spline, mirrored, soft, breaks)
+    surfaces = {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)}
+    return Coupling(tests @ pairs.gap, operators, knots, to_spline, mirrored, surfaces)
 
 
 def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:
@@ -105,8 +99,10 @@ def _element_ends(breaks: Array, start: float, end: float) -> Array:
     return np.concatenate([[start], inner[keep], [end]])
 
 
-def _on_mirror(problem: Problem, point: Array, element: float) -> bool:
-    return any(abs(point[mirror.axis] - mirror.position) < 1e-3 * element for mirror in problem.mirrors)
+def _on_mirror(mirrors: Sequence[Mirror], surface: Surface, element: Array) -> bool:
+    """Whether the first of an element's two ends lies on a plane of symmetry."""
+    point, size = surface.curve.point(element[0]), abs(element[1] - element[0])
+    return any(abs(point[mirror.axis] - mirror.position) < 1e-3 * size for mirror in mirrors)
 
 
 def _level_ends(count: int, mirrored: tuple[bool, bool]) -> sparse.csr_array:

@@ -75,9 +75,7 @@ def pair(own: Surface, other: Surface, s: Array, weight: float, guess: Array | N
     for _ in range(30):
         offset, other_tangent = other.curve.point(t) - point, other.curve.tangent(t)
         along = weight * tangent + (1 - weight) * sense * other_tangent
-        slope = np.vecdot(other_tangent, along) + (1 - weight) * sense * np.vecdot(
-            offset, other.curve.turning(t)
-        )
+        slope = np.vecdot(other_tangent, along) + (1 - weight) * sense * np.vecdot(offset, other.curve.turning(t))
         slope = sense * np.maximum(sense * slope, 1e-3)
         step = np.clip(np.vecdot(offset, along) / slope, -longest_step, longest_step)
         t = t - step

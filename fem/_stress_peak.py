@@ -17,6 +17,7 @@ Measure = Callable[[Stress], Array]
 #: For points of shape (n, 2): how far inside a zone each lies, negative outside it.
 Margin = Callable[[Array], Array]
 
+_RIVAL = 0.9  # nodal values are rough, so a crest this near the highest may turn out to be the highest
 _DEGREE = 5
 _FITTED_NODES = 55
 _POWERS = np.array([(i, j) for i in range(_DEGREE + 1) for j in range(_DEGREE + 1 - i)])
@@ -37,19 +38,21 @@ class StressPeak:
     spread: float = 0.0
 
 
-def stress_peak(field: Field, measure: Measure, margin: Margin, modelled: int) -> StressPeak:
-    """The largest value of `measure` within a zone. Only the first `modelled` nodes are no mirror images."""
+def stress_peak(field: Field, measure: Measure, margin: Margin, modelled: int, to_beat: float = 0) -> StressPeak:
+    """The largest value of `measure` within a zone. Only the first `modelled` nodes are no mirror images.
+
+    A peak that is clearly lower than `to_beat` is returned as the nodes give it.
+    """
     values = np.full(len(field.points), -np.inf)
     inside = np.flatnonzero(margin(field.points[:modelled]) > 0)
     values[inside] = measure(field.nodal_stress)[inside]
+    if values.max() < _RIVAL * to_beat:
+        return StressPeak(float(values.max()), field.points[values.argmax()], 0.0, False)
     neighbours = np.full(len(values), -np.inf)
     np.maximum.at(neighbours, field.cells, values[field.cells].max(axis=1, keepdims=True))
-    # Nodal values are rough, so a crest that is nearly the highest may turn out to be the highest.
-    crests = np.flatnonzero((values >= neighbours) & (values >= 0.9 * values.max()))
+    crests = np.flatnonzero((values >= neighbours) & (values >= _RIVAL * values.max()))
     visited: list[int] = []
-    climbs = [
-        _climb(field, measure, margin, node, visited) for node in crests[np.argsort(-values[crests])[:3]]
-    ]
+    climbs = [_climb(field, measure, margin, node, visited) for node in crests[np.argsort(-values[crests])[:3]]]
     best = max(climbs, key=lambda peak: peak.value)
     return _with_spread(field, measure, best)
 
@@ -63,9 +66,7 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
         s = np.clip(best + reach * np.linspace(-1, 1, 201), 0, surface.curve.length)
         values = _fit(field, measure, surface.curve.point(best))(surface.curve.point(s))
         best = s[values.argmax()]
-    return _with_spread(
-        field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False)
-    )
+    return _with_spread(field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False))
 
 
 def _with_spread(field: Field, measure: Measure, peak: StressPeak) -> StressPeak:
@@ -109,9 +110,7 @@ def _search(function: Callable[[Array], Array], margin: Margin, cells: Array) ->
     return max(peaks, key=lambda peak: peak.value, default=None)
 
 
-def _slide(
-    function: Callable[[Array], Array], margin: Margin, nodes: Array, xi: Array, peak: StressPeak
-) -> StressPeak:
+def _slide(function: Callable[[Array], Array], margin: Margin, nodes: Array, xi: Array, peak: StressPeak) -> StressPeak:
     """A grid stalls against the edge of the zone, so follow that edge with a constrained method."""
 
     def point(xi: Array) -> Array:
@@ -133,9 +132,7 @@ def _slide(
     return peak
 
 
-def _fit(
-    field: Field, measure: Measure, centre: Array, count: int = _FITTED_NODES
-) -> Callable[[Array], Array]:
+def _fit(field: Field, measure: Measure, centre: Array, count: int = _FITTED_NODES) -> Callable[[Array], Array]:
     """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`."""
     distances = np.linalg.norm(field.points - centre, axis=1)
     count = min(count, len(distances) - 1)

@@ -108,15 +108,11 @@ class Field:
             xi, inside = _local_coordinates(self.points[nodes], flat[todo])
             better = inside > best[todo]
             best[todo[better]] = inside[better]
-            result[todo[better]] = np.einsum(
-                "pa,pa...->p...", cell_shapes(xi[better])[0], nodal[nodes[better]]
-            )
+            result[todo[better]] = np.einsum("pa,pa...->p...", cell_shapes(xi[better])[0], nodal[nodes[better]])
         return result.reshape(*points.shape[:-1], *nodal.shape[1:])
 
 
-def unfold(
-    mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]
-) -> tuple[Array, NDArray[np.int64], Array]:
+def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]) -> tuple[Array, NDArray[np.int64], Array]:
     """Points, cells and displacement of the whole body. The modelled part keeps its node numbers."""
     points, cells = mesh.points, mesh.cells
     source = np.arange(len(points))

@@ -1,12 +1,14 @@
 """The contact pressure along a surface, and its patches."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import BSpline
+
+from ..meshes.curves import Curve
 
 Array = NDArray[np.float64]
 
@@ -29,11 +31,11 @@ class Pressure:
     """Contact pressure against position: the arc length from where the two surfaces begin to face."""
 
     def __init__(
-        self, spline: BSpline, mirrored: tuple[bool, bool], locate: Callable[[Array], Array]
+        self, spline: BSpline, mirrored: tuple[bool, bool], surfaces: Mapping[str, tuple[Curve, Array]]
     ) -> None:
         self._spline = spline
         self._mirrored = mirrored
-        self._locate = locate
+        self._surfaces = surfaces  # each body's curve, and its own arc lengths at the breaks
         #: Positions of the element ends.
         self.breaks: Array = spline.t[2:-2]
 
@@ -42,9 +44,10 @@ class Pressure:
         inside = (position >= self.breaks[0]) & (position <= self.breaks[-1])
         return np.where(inside, self._spline(position), 0.0)
 
-    def point(self, position: ArrayLike) -> Array:
-        """Where a position lies in the plane, on the softer body's surface."""
-        return self._locate(np.asarray(position, dtype=float))
+    def point(self, position: ArrayLike, body: str) -> Array:
+        """Where a position lies on one of the two bodies, before they deform."""
+        curve, arc_lengths = self._surfaces[body]
+        return curve.point(np.interp(np.asarray(position, dtype=float), self.breaks, arc_lengths))
 
     def element_size(self, position: float) -> float:
         return float(np.interp(position, (self.breaks[:-1] + self.breaks[1:]) / 2, np.diff(self.breaks)))
@@ -82,9 +85,9 @@ class Pressure:
         Pressure falls to a smooth edge as a square root, so the force beyond a point, to the power 2/3,
         falls to zero linearly. That force is accurate even where the pressure itself ripples.
         """
-        if len(towards) < _RIPPLE + _FITTED + 3:
-            return float(towards[max(-2, -len(towards))])
         window = towards[-_RIPPLE - _FITTED - 2 : -_RIPPLE - 1]
+        if len(window) < 4:  # too few elements: take the middle of the last spline
+            return float(towards[-3:-1].mean())
         force = self._spline.antiderivative()
         fit = np.polynomial.Polynomial.fit(window, np.abs(force(towards[-1]) - force(window)) ** (2 / 3), 2)
         roots = fit.roots()

@@ -29,9 +29,7 @@ def solve(problem: Problem) -> Solution:
     if not problem.contacts:
         raise ValueError("the problem has no contact")
     couplings = [couple(problem, contact) for contact in problem.contacts]
-    bodies = {
-        name: CondensedBody(body, problem.mirrors, problem.plane) for name, body in problem.bodies.items()
-    }
+    bodies = {name: CondensedBody(body, problem.mirrors, problem.plane) for name, body in problem.bodies.items()}
     operators = {name: _stack(couplings, name, len(body.force)) for name, body in bodies.items()}
 
     pressure, amplitudes = solve_complementarity(

@@ -84,7 +84,10 @@ def cap(radius: float, size: float, *, above: bool) -> Outline:
 
 def _ring(contact: Arc, cut: str, bore: Arc, radius: float, bore_radius: float) -> Outline:
     sides = _between(contact, cut, "bore", bore)
-    return Outline(sides, min(radius / 2, 0.6 * (radius - bore_radius)), [_round(radius, bore_radius)])
+    wall = radius - bore_radius
+    # A thin wall bends as a beam, whose stress varies slowly, so its elements may be longer for its thickness.
+    scale = wall * min(2, 0.6 * math.sqrt(max(1, 0.2 * radius / wall)))
+    return Outline(sides, min(radius / 2, scale), [_round(radius, bore_radius)] if bore_radius < 0.8 * radius else [])
 
 
 def _between(contact: Arc, cut: str, far_name: str, far: Arc) -> list[Side]:

@@ -11,7 +11,9 @@ from .curves import Curve
 from .mesh import Boundary, Mesh
 from .outline import Focus, Outline, local_scale
 
+_MOST_FACETS = 4000
 _SMALLEST = 1e-11  # element over body, below which round-off in the coordinates takes over
+_TOO_SLENDER = f"a body is so slender that its outline would need over {_MOST_FACETS} elements"
 
 
 def generate(outline: Outline, *, fineness: float, foci: Sequence[Focus] = ()) -> Mesh:
@@ -29,6 +31,8 @@ def generate(outline: Outline, *, fineness: float, foci: Sequence[Focus] = ()) -
         raise MeshingError(f"the mesh would need elements under {_SMALLEST:g} of the body's size")
 
     breaks = [_divide(curve, foci, largest, fineness) for curve in curves]
+    if sum(map(len, breaks)) > _MOST_FACETS:
+        raise MeshingError(_TOO_SLENDER)
     polygon = np.vstack([curve.point(s[:-1]) for curve, s in zip(curves, breaks, strict=True)])
     middles = np.vstack([curve.point((s[:-1] + s[1:]) / 2) for curve, s in zip(curves, breaks, strict=True)])
     points, cells, facets = _add_middle_nodes(*triangulate(polygon, foci, largest, fineness), middles)
@@ -51,6 +55,8 @@ def _divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float
         coarse = np.diff(s) > 0.1 * np.minimum(scale[:-1], scale[1:])
         if not coarse.any():
             break
+        if len(s) > 40 * _MOST_FACETS:
+            raise MeshingError(_TOO_SLENDER)
         s = np.union1d(s, (s[:-1] + s[1:])[coarse] / 2)
     elements = np.concatenate([[0], np.cumsum(np.diff(s) * 2 / (scale[:-1] + scale[1:]))]) / fineness
     return np.interp(np.linspace(0, elements[-1], int(np.ceil(elements[-1] - 1e-6)) + 1), elements, s)

@@ -98,9 +98,7 @@ def _explain(details: ErrorDetails, kind: type[Case]) -> str:
         message = f"unknown key. {_remedy_for_unknown(kind, path)}"
     elif details["type"] == "missing":
         keys = _keys(kind, path)
-        message = (
-            f"missing. Add it, with the keys {', '.join(keys)}" if keys else "missing. Add it to the case"
-        )
+        message = f"missing. Add it, with the keys {', '.join(keys)}" if keys else "missing. Add it to the case"
     elif details["type"] == "model_type":
         message = f"must be a table, with the keys {', '.join(_keys(kind, path))}"
     else:

@@ -27,7 +27,7 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         allowed = margin(modelled) > 0
         if runs_off:
             end = solution.pressures[0].patches[-1].end
-            allowed &= np.linalg.norm(modelled - solution.pressures[0].point(end), axis=1) > end / 20
+            allowed &= np.linalg.norm(modelled - solution.pressures[0].point(end, name), axis=1) > end / 20
         gradient = field.gradient[: len(modelled)][allowed]
         strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max() / 2
         rotation = np.degrees(np.abs(gradient[:, 1, 0] - gradient[:, 0, 1]).max() / 2)

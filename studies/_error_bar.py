@@ -31,7 +31,8 @@ def error_bars(levels: Sequence[Level]) -> dict[str, float | None]:
             continue
         uneven = last.unevenness.get(name, 0.0)
         if name in last.positions:
-            uneven = _RIPPLES * _ripple(levels[-2], last, last.positions[name])
+            floor = _ROUND_OFF * max(patch.peak_pressure for patch in last.pressure.patches)
+            uneven = max(_RIPPLES * _ripple(levels[-2], last, last.positions[name]), floor)
         bars[name] = max(trend(*history), uneven, _ROUND_OFF * abs(history[-1]))
     return bars
 
@@ -47,9 +48,7 @@ def trend(coarse: float, middle: float, fine: float) -> float:
 
 def _ripple(coarse: Level, fine: Level, position: float) -> float:
     """The root-mean-square change of pressure over a few elements round a position, clear of the edges."""
-    edges = [
-        x for p in fine.pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free
-    ]
+    edges = [x for p in fine.pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
     reach = min([2 * coarse.pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
     around = np.abs(position + reach * np.linspace(-1, 1, 41))
     return float(np.sqrt(np.mean((fine.pressure(around) - coarse.pressure(around)) ** 2)))

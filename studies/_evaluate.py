@@ -33,9 +33,7 @@ def evaluate(case: Case, *, analytic_only: bool, progress: Callable[[str], None]
     warnings = list(cautions(assembly, solution)) if solution else []
     warnings += case.geometry_warnings(fem.approach.value if fem and fem.approach else None)
     if refinement.shortfall:
-        outcome = (
-            f"The tolerance of {case.tolerance:g} was not reached" if solution else "No solution was found"
-        )
+        outcome = f"The tolerance of {case.tolerance:g} was not reached" if solution else "No solution was found"
         warnings.append(f"{outcome}: {refinement.shortfall}.")
     return Result(
         kind=case.kind,
@@ -55,14 +53,13 @@ def _fem_result(assembly: Assembly, refinement: Refinement) -> FemResult:
         return FemResult(peak_pressure=Estimate(value=None, error=None), dofs=0, converged=False)
     last, errors = refinement.levels[-1], error_bars(refinement.levels)
     estimates: dict[str, Any] = {
-        name: Estimate(value=value, error=errors[name], singular=value is None)
-        for name, value in last.values.items()
+        name: Estimate(value=value, error=errors[name], singular=value is None) for name, value in last.values.items()
     }
     width, patches = estimates["half_width"], last.pressure.patches
     per_length = math.degrees(1 / assembly.radius)
     return FemResult(
         **estimates,
-        half_angle=Estimate(value=width.value * per_length, error=width.error and width.error * per_length),
+        half_angle=Estimate(value=min(width.value * per_length, 180), error=width.error and width.error * per_length),
         max_shear_body=last.max_shear_body,
         max_shear_on_limit=last.max_shear_on_limit,
         patches=2 * len(patches) - (not patches[0].free[0]),

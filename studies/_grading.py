@@ -1,6 +1,6 @@
 """Where the contact needs small elements, judged from the pressure that the last mesh gave."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -8,56 +8,73 @@ import numpy as np
 from ..fem import Patch, Pressure
 from ..meshes import Focus
 from ..meshes.outline import local_scale
+from .kinds import Assembly
 
 _PATCH = 0.4  # the scale along a patch, over the patch's half-length
 _EDGE = 0.1  # the scale at an edge, over the fineness times the length that shapes that edge
 _EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
 
 
-def first_foci(half_width: float) -> list[Focus]:
-    return [Focus((0.0, 0.0), _PATCH * half_width / 4, 1.2 * half_width)]
+@dataclass(frozen=True)
+class Grading:
+    """The foci of each body. They lie on its own surface, which a wide gap may set far from its partner's."""
+
+    foci: dict[str, list[Focus]]
+
+    @classmethod
+    def first(cls, assembly: Assembly) -> "Grading":
+        half_width = assembly.rough_half_width
+        return cls({name: [Focus((0.0, 0.0), _PATCH * half_width / 4, 1.2 * half_width)] for name in assembly.parts})
+
+    @classmethod
+    def after(cls, assembly: Assembly, pressure: Pressure, fineness: float) -> "Grading":
+        longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
+        patches, edges = _patch_spots(pressure, assembly.radius), _edge_spots(pressure, longest, fineness)
+        foci: dict[str, list[Focus]] = {name: [] for name in assembly.parts}
+        for name, found in foci.items():
+            for position, scale, radius in patches + edges * (name in assembly.elastic):
+                x, y = pressure.point(position, name)
+                found.append(Focus((float(x), float(y)), scale, radius))
+        return cls(foci)
+
+    def covers(self, wanted: "Grading") -> bool:
+        """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
+        return all(
+            local_scale(np.array([focus.centre]), self.foci[name], np.inf)[0] <= 1.5 * focus.scale
+            for name, foci in wanted.foci.items()
+            for focus in foci
+        )
 
 
-def patch_foci(pressure: Pressure, radius: float) -> list[Focus]:
-    """Discs that cover the patches and the stressed zone beneath them."""
-    foci = []
+def _patch_spots(pressure: Pressure, radius: float) -> list[tuple[float, float, float]]:
+    """Position, scale and radius of discs that cover the patches and the stressed zone beneath them."""
+    spots = []
     for patch in pressure.patches:
-        reach = min(_half_length(patch), radius)
+        reach = min(_half_length(pressure, patch), radius)
         first = patch.start + reach * patch.free[0]
         centres = np.linspace(first, patch.end - reach, max(1, round((patch.end - first) / reach)))
-        foci += [_focus(pressure, centre, _PATCH * reach, reach) for centre in centres]
-    return foci
+        spots += [(float(centre), _PATCH * reach, reach) for centre in centres]
+    return spots
 
 
-def edge_foci(pressure: Pressure, longest: float, fineness: float) -> list[Focus]:
-    """Small discs at the edges, whose elements shrink faster than all the others.
+def _edge_spots(pressure: Pressure, longest: float, fineness: float) -> list[tuple[float, float, float]]:
+    """Likewise for small discs at the edges, whose elements shrink faster than all the others.
 
-    An edge is shaped by the least of its patch, the opening beside it, and the bodies' own `longest`.
+    An edge is shaped by the least of its patch, the opening and the peak beside it, and the bodies' `longest`.
     """
     patches, last = pressure.patches, pressure.breaks[-1]
     ends = [-patches[0].start, *(x for p in patches for x in (p.start, p.end)), 2 * last - patches[-1].end]
-    openings = pairwise(np.diff(ends)[::2])
-    foci = []
-    for patch, beside in zip(patches, openings, strict=True):
-        length = min(_half_length(patch), longest)
-        for position, free, opening in zip((patch.start, patch.end), patch.free, beside, strict=True):
+    spots = []
+    for patch, openings in zip(patches, pairwise(np.diff(ends)[::2]), strict=True):
+        length = min(_half_length(pressure, patch), longest)
+        for position, free, opening in zip((patch.start, patch.end), patch.free, openings, strict=True):
             if free or (position == last and pressure.runs_off):
-                scale = _EDGE * fineness * float(np.clip(opening, length / 20, length) if free else length)
-                foci.append(_focus(pressure, position, scale, _EDGE_ELEMENTS * fineness * scale))
-    return foci
+                near = min(opening, 2 * abs(position - patch.peak_position)) if free else length
+                scale = _EDGE * fineness * float(np.clip(near, length / 20, length))
+                spots.append((position, scale, _EDGE_ELEMENTS * fineness * scale))
+    return spots
 
 
-def covers(used: Sequence[Focus], wanted: Sequence[Focus]) -> bool:
-    """Whether a mesh made with the `used` foci is nearly as fine as the `wanted` ones ask."""
-    scales = local_scale(np.array([focus.centre for focus in wanted]), used, np.inf)
-    return bool(np.all(scales <= 1.5 * np.array([focus.scale for focus in wanted])))
-
-
-def _half_length(patch: Patch) -> float:
+def _half_length(pressure: Pressure, patch: Patch) -> float:
     """A patch that starts on the line of load continues across it."""
-    return (patch.end - patch.start) / (2 if patch.free[0] else 1)
-
-
-def _focus(pressure: Pressure, position: float, scale: float, radius: float) -> Focus:
-    x, y = pressure.point(position)
-    return Focus((float(x), float(y)), scale, radius)
+    return max((patch.end - patch.start) / (2 if patch.free[0] else 1), pressure.element_size(patch.end) / 2)

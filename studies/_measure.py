@@ -47,8 +47,7 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
     unevenness = {"half_width": _PLACING * pressure.element_size(outermost.end) * outermost.free[1]}
     body, on_limit = None, False
     if not pressure.runs_off:
-        peaks = {name: _shear_peak(assembly, solution, name) for name in assembly.elastic}
-        body, shear = max(peaks.items(), key=lambda item: item[1].value)
+        body, shear = _max_shear(assembly, solution)
         on_limit = shear.on_limit
         depth = float(_surface(solution, body, "contact").project(shear.point[None])[1][0])
         values |= {
@@ -83,18 +82,23 @@ def clearance(assembly: Assembly, name: str, points: NDArray[np.float64]) -> NDA
             images = centres.copy()
             images[:, mirror.axis] = 2 * mirror.position - images[:, mirror.axis]
             centres = np.vstack([centres, images])
-        margin = np.minimum(
-            margin, np.linalg.norm(points[:, None] - centres, axis=2).min(axis=1) - spot.radius
-        )
+        margin = np.minimum(margin, np.linalg.norm(points[:, None] - centres, axis=2).min(axis=1) - spot.radius)
     return margin
 
 
-def peak_in(solution: Solution, name: str, quantity: Measure, margin: Margin) -> StressPeak:
+def peak_in(solution: Solution, name: str, quantity: Measure, margin: Margin, to_beat: float = 0) -> StressPeak:
     modelled = len(solution.problem.bodies[name].mesh.points)
-    return stress_peak(solution.fields[name], quantity, margin, modelled)
+    return stress_peak(solution.fields[name], quantity, margin, modelled, to_beat)
 
 
-def _shear_peak(assembly: Assembly, solution: Solution, name: str) -> StressPeak:
+def _max_shear(assembly: Assembly, solution: Solution) -> tuple[str, StressPeak]:
+    peaks: dict[str, StressPeak] = {}
+    for name in assembly.elastic:
+        peaks[name] = _shear_peak(assembly, solution, name, max((peak.value for peak in peaks.values()), default=0))
+    return max(peaks.items(), key=lambda item: item[1].value)
+
+
+def _shear_peak(assembly: Assembly, solution: Solution, name: str, to_beat: float) -> StressPeak:
     """The largest shear beneath the contact, down to a depth of one half-width."""
     surface, half_width = _surface(solution, name, "contact"), solution.pressures[0].patches[-1].end
 
@@ -103,7 +107,7 @@ def _shear_peak(assembly: Assembly, solution: Solution, name: str) -> StressPeak
         beneath = np.minimum(half_width - depth, _BESIDE * half_width - along)
         return np.minimum(beneath, clearance(assembly, name, points))
 
-    return peak_in(solution, name, lambda stress: stress.max_shear, margin)
+    return peak_in(solution, name, lambda stress: stress.max_shear, margin, to_beat)
 
 
 def _surface(solution: Solution, body: str, boundary: str) -> Surface:

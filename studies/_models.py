@@ -44,9 +44,7 @@ class RoundPair:
         curvature = 1 / self.radii[0] + 1 / self.radii[1]
         if curvature <= 0:
             raise OutsideModelError("it needs a gap that opens away from the point of contact")
-        return hertz.line_contact(
-            line_load=self.line_load, reduced_radius=1 / curvature, modulus=self._modulus
-        )
+        return hertz.line_contact(line_load=self.line_load, reduced_radius=1 / curvature, modulus=self._modulus)
 
     def hertz(self) -> Model:
         try:
@@ -140,9 +138,7 @@ class RoundPair:
 
     def _half_planes(self, half_width: float) -> list[str]:
         ratio = half_width / self.radii[0]
-        wide = (
-            [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > _NARROW else []
-        )
+        wide = [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > _NARROW else []
         return wide + self._solid()
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..fem import Body, Contact, NoSolutionError, Pressure, Problem, Solution, solve
-from ..meshes import Focus, MeshingError, generate
-from . import _grading
+from ..fem import Body, Contact, NoSolutionError, Problem, Solution, solve
+from ..meshes import MeshingError, generate
 from ._error_bar import FEWEST_LEVELS, REFINEMENT, error_bars
+from ._grading import Grading
 from ._measure import Level, measure
 from .kinds import Assembly, Case
 
 _COARSEST = 0.5
-_MOST_DOFS = 300_000
+_MOST_DOFS = 250_000
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _LOOSER = 5  # contact size and stresses may be this many tolerances out
 _EXTRA_LEVELS = 2  # spent on stresses alone, once the pressure has converged
@@ -29,7 +29,7 @@ class Refinement:
 def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> Refinement:
     levels: list[Level] = []
     solution, extra = None, 0
-    shortfall = f"a finer mesh would pass the limit of {_MOST_DOFS:,} unknowns"
+    shortfall = None
     try:
         for solution in solutions(case, assembly):
             levels.append(measure(assembly, solution))
@@ -38,8 +38,8 @@ def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> R
                 if len(levels) >= FEWEST_LEVELS and levels[-2].pressure.runs_off:
                     break
             elif _meets(levels, case.tolerance):
-                stresses = _within(levels, ("max_shear", "bore_stress"), _LOOSER * case.tolerance)
-                if stresses or (extra := extra + 1) > _EXTRA_LEVELS:
+                extra += 1
+                if _stresses_meet(levels, case.tolerance) or extra > _EXTRA_LEVELS:
                     break
     except (MeshingError, NoSolutionError) as error:
         shortfall = str(error)
@@ -50,54 +50,50 @@ def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> R
 
 def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     """Solutions on ever finer meshes, each graded about the contact that it itself finds."""
-    longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
-
-    def foci(pressure: Pressure, fineness: float) -> tuple[list[Focus], list[Focus]]:
-        return _grading.patch_foci(pressure, assembly.radius), _grading.edge_foci(pressure, longest, fineness)
-
-    fineness = _COARSEST
-    patches, edges = _grading.first_foci(assembly.rough_half_width), list[Focus]()
+    fineness, grading = _COARSEST, Grading.first(assembly)
     while True:
         for _ in range(_MOST_REMESHES):
-            solution = _solve(case, assembly, fineness, patches, edges)
-            used = patches + edges
-            patches, edges = foci(solution.pressures[0], fineness)
-            if _grading.covers(used, patches + edges):
+            solution = _solve(case, assembly, fineness, grading)
+            used, grading = grading, Grading.after(assembly, solution.pressures[0], fineness)
+            if used.covers(grading):
                 break
         else:
             raise NoSolutionError("the edges of the contact kept moving from mesh to mesh")
         yield solution
-        if solution.dofs * REFINEMENT**2 > _MOST_DOFS:
-            return
         fineness /= REFINEMENT
-        patches, edges = foci(solution.pressures[0], fineness)
+        grading = Grading.after(assembly, solution.pressures[0], fineness)
 
 
-def _solve(
-    case: Case, assembly: Assembly, fineness: float, patches: list[Focus], edges: list[Focus]
-) -> Solution:
+def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading) -> Solution:
     bodies = {}
     for name, part in assembly.parts.items():
         # A rigid body's mesh is only drawn: the solver uses its exact surface.
-        fine, foci = (_COARSEST, patches) if part.material.rigid else (fineness, patches + edges)
-        mesh = generate(part.outline, fineness=fine, foci=foci)
+        mesh = generate(part.outline, fineness=_COARSEST if part.material.rigid else fineness, foci=grading.foci[name])
         bodies[name] = Body(mesh, part.material, part.supports, part.loads)
+    if sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
+        raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
     contact = Contact(*((name, "contact") for name in bodies))
     return solve(Problem(bodies, [contact], assembly.mirrors, case.plane))
 
 
 def _meets(levels: Sequence[Level], tolerance: float) -> bool:
-    return _within(levels, ["peak_pressure"], tolerance) and _within(
-        levels, ["half_width"], _LOOSER * tolerance
-    )
-
-
-def _within(levels: Sequence[Level], names: Sequence[str], tolerance: float) -> bool:
     if not levels:
         return False
     errors, values = error_bars(levels), levels[-1].values
-    pairs = [(errors[name], values[name]) for name in names if name in values]
-    return all(error is not None and error <= tolerance * abs(value or 0) for error, value in pairs)
+    allowed = {"peak_pressure": tolerance, "half_width": _LOOSER * tolerance}
+    return all(_within(errors[name], share * (values[name] or 0)) for name, share in allowed.items())
+
+
+def _stresses_meet(levels: Sequence[Level], tolerance: float) -> bool:
+    """The hoop stress may pass through zero, so it is held to the size of the larger stress."""
+    errors, values = error_bars(levels), levels[-1].values
+    shear = values["max_shear"] or 0
+    sizes = {"max_shear": shear, "bore_stress": max(2 * shear, abs(values.get("bore_stress") or 0))}
+    return all(_within(errors[name], _LOOSER * tolerance * size) for name, size in sizes.items() if name in values)
+
+
+def _within(error: float | None, limit: float) -> bool:
+    return error is not None and error <= limit
 
 
 def _describe(levels: Sequence[Level]) -> str:

@@ -30,9 +30,7 @@ class Dimension:
             raise ValueError(f"{value!r} is not a number. {self._remedy}")
         size: Any = abs(value)
         if size not in (0, math.inf) and not 1 / _LARGEST <= size <= _LARGEST:
-            raise ValueError(
-                f"the value is out of range. Keep its size from {1 / _LARGEST:g} to {_LARGEST:g}"
-            )
+            raise ValueError(f"the value is out of range. Keep its size from {1 / _LARGEST:g} to {_LARGEST:g}")
         return float(value)
 
     @property

@@ -25,9 +25,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A TOML file, or a shipped case's name.")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Override a key, such as roller.bore_radius=5. Repeatable."
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key, such as roller.bore_radius=5. Repeatable."),
 ]
 
 
@@ -47,15 +45,9 @@ def _root(
 @app.command("run")
 def _run(
     case: CaseArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The result folder. Default: results/CASE.")
-    ] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print result.json in place of the tables.")
-    ] = False,
-    no_pictures: Annotated[
-        bool, typer.Option("--no-pictures", help="Write the numbers and the report only.")
-    ] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder. Default: results/CASE.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print result.json in place of the tables.")] = False,
+    no_pictures: Annotated[bool, typer.Option("--no-pictures", help="Write the numbers and the report only.")] = False,
     analytic_only: Annotated[bool, typer.Option("--analytic-only", help="Skip the finite elements.")] = False,
     settings: Settings = None,
 ) -> None:
@@ -113,9 +105,7 @@ def _progress() -> Iterator[Callable[[str], None]]:
     """A line for each step on standard error, under a spinner where that is a terminal."""
     console, start = _console(stderr=True), time.monotonic()
     with console.status("working"):
-        yield lambda line: console.print(
-            f"{time.monotonic() - start:5.1f} s  {line}", style="dim", soft_wrap=True
-        )
+        yield lambda line: console.print(f"{time.monotonic() - start:5.1f} s  {line}", style="dim", soft_wrap=True)
 
 
 def _console(*, stderr: bool = False) -> Console:

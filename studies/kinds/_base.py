@@ -54,9 +54,7 @@ class Case(Table):
     tolerance: Annotated[Ratio, must(lambda value: 0 < value < 1, "a fraction above 0 and below 1")] = 1e-3
     accept: Annotated[Ratio, must(lambda value: 0 < value < 1, "a fraction above 0 and below 1")] = 0.02
     plane: Plane = "strain"
-    friction: Annotated[Ratio, must(lambda value: value == 0, "0 (only frictionless contact is solved)")] = (
-        0.0
-    )
+    friction: Annotated[Ratio, must(lambda value: value == 0, "0 (only frictionless contact is solved)")] = 0.0
 
     @abstractmethod
     def assembly(self) -> Assembly: ...

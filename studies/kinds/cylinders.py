@@ -45,9 +45,7 @@ class Cylinders(Case):
             # A close seat can wrap far round its cylinder, so both are kept whole.
             seat = shapes.plate(-other.radius, -_PLATE * other.radius)
             parts = {
-                convex_name: Part(
-                    shapes.pin(convex.radius, 0), convex.constants, loads=[Load("bore", force)]
-                ),
+                convex_name: Part(shapes.pin(convex.radius, 0), convex.constants, loads=[Load("bore", force)]),
                 other_name: Part(seat, other.constants, CLAMPED),
             }
         else:

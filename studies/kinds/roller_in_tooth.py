@@ -81,9 +81,7 @@ class RollerInTooth(Case):
         return {
             "hertz": pair.hertz(),
             "shtaerman": pair.shtaerman(),
-            "persson": pair.persson(
-                ["the roller is loaded at its centre, in a whole hole (here: two teeth)"]
-            ),
+            "persson": pair.persson(["the roller is loaded at its centre, in a whole hole (here: two teeth)"]),
             "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
         }
 
@@ -91,9 +89,7 @@ class RollerInTooth(Case):
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
         if 2 * (self.roller.radius - groove_depth) > (approach or 0):
             return []
-        return [
-            "The faces of the two teeth would meet, which is not modelled. Lower tooth.groove_half_angle."
-        ]
+        return ["The faces of the two teeth would meet, which is not modelled. Lower tooth.groove_half_angle."]
 
     def _pair(self) -> RoundPair:
         roller, tooth = self.roller, self.tooth

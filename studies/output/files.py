@@ -67,7 +67,7 @@ def _write_fields(fields: Mapping[str, Field], path: Path) -> None:
         point_data={name: np.concatenate([data[name] for data in arrays]) for name in arrays[0]},
         cell_data={"body": [np.repeat(np.arange(len(parts), dtype=np.int32), [len(f.cells) for f in parts])]},
     )
-    meshio.vtu.write(path, mesh)
+    meshio.vtu.write(path, mesh, compression=None)
 
 
 def _point_data(field: Field) -> dict[str, NDArray[np.floating]]:
@@ -91,7 +91,5 @@ def _read_fields(result: Result, path: Path) -> dict[str, Field]:
         cells = mesh.cells[0].data[mesh.cell_data["body"][0] == index].astype(np.int64)
         nodes = slice(cells.min(), cells.max() + 1)
         displacement = mesh.point_data["displacement"][nodes, :2]
-        fields[name] = Field(
-            mesh.points[nodes, :2], cells - cells.min(), displacement, part.material, case.plane
-        )
+        fields[name] = Field(mesh.points[nodes, :2], cells - cells.min(), displacement, part.material, case.plane)
     return fields

@@ -23,9 +23,7 @@ def check_destination(folder: Path) -> None:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
-        raise CaseError(
-            f"--out: cannot write to {folder} ({error.strerror}). Choose another folder"
-        ) from None
+        raise CaseError(f"--out: cannot write to {folder} ({error.strerror}). Choose another folder") from None
     for name in _OWN_FILES:
         if (folder / name).is_dir():
             raise CaseError(f"--out: {folder / name} is a folder. Move it, or choose another place")
@@ -41,9 +39,7 @@ def write_folder(result: Result, folder: Path, *, pictures: bool, progress: Call
         if pictures:
             progress("drawing the pictures")
             warnings += draw_pictures(result, staging)
-        keep = (
-            _spare_name(folder) if result.fem and not result.fem.converged and _holds_answer(folder) else None
-        )
+        keep = _spare_name(folder) if result.fem and not result.fem.converged and _holds_answer(folder) else None
         if keep:
             warnings.append(f"The earlier result in this folder is kept in its subfolder {keep.name}.")
         if warnings:

@@ -1,6 +1,6 @@
 """The pictures of a result folder."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
@@ -27,7 +27,8 @@ def draw_pictures(result: Result, folder: Path) -> list[str]:
     from .scenes import RendererError, scenes
 
     try:
-        with scenes(result) if result.fields else nullcontext(iter(())) as rendered:
+        with ExitStack() as stack:
+            rendered = stack.enter_context(scenes(result)) if result.fields else iter(())
             for name, figure in chain(plots(result), rendered):
                 save(figure, folder / name)
     except RendererError as error:

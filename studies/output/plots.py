@@ -50,15 +50,9 @@ def pressure_plot(result: Result) -> Figure:
     for column, values in list(result.pressure.items())[2:]:
         name = column.removesuffix("_MPa")
         colour, dashes = STYLES[name]
-        label = (
-            f"{name.capitalize()}: {result.models[name].verdict}"
-            if name in result.models
-            else "Finite elements"
-        )
+        label = f"{name.capitalize()}: {result.models[name].verdict}" if name in result.models else "Finite elements"
         label = label if result.fem else name.capitalize()
-        axes.plot(
-            position, values, color=colour, linestyle=dashes, label=label, lw=2.6 if name == "fem" else 1.6
-        )
+        axes.plot(position, values, color=colour, linestyle=dashes, label=label, lw=2.6 if name == "fem" else 1.6)
     title = f"Contact pressure: {result.kind}"
     if result.fem and result.fem.peak_pressure.singular:
         # The mesh alone sets the height of the spike, so it is left to run off the top.
@@ -69,9 +63,7 @@ def pressure_plot(result: Result) -> Figure:
     axes.set(title=title, xlabel="Distance along the surface, mm", ylabel="Pressure, MPa")
     axes.set_ylim(bottom=0)
     degrees = angle[-1] / position[-1]
-    top = axes.secondary_xaxis(
-        "top", functions=(lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
-    )
+    top = axes.secondary_xaxis("top", functions=(lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees)))
     top.set_xlabel("Angle from the line of load, degrees")
     axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
@@ -81,9 +73,7 @@ def pressure_plot(result: Result) -> Figure:
 def depth_plot(result: Result) -> Figure:
     elastic = {name: field for name, field in result.fields.items() if not field.material.rigid}
     figure = new_figure()
-    for axes, (name, field) in zip(
-        figure.subplots(1, len(elastic), squeeze=False)[0], elastic.items(), strict=True
-    ):
+    for axes, (name, field) in zip(figure.subplots(1, len(elastic), squeeze=False)[0], elastic.items(), strict=True):
         _draw_depth(axes, result, field)
         axes.set(title=name, xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
     figure.suptitle("Stress on the line of load")
@@ -92,9 +82,7 @@ def depth_plot(result: Result) -> Figure:
 
 
 def _draw_depth(axes: Axes, result: Result, field: Field) -> None:
-    first_cell = field.points[
-        field.cells[np.linalg.norm(field.points[field.cells], axis=2).max(axis=1).argmin()]
-    ]
+    first_cell = field.points[field.cells[np.linalg.norm(field.points[field.cells], axis=2).max(axis=1).argmin()]]
     inward = np.sign(first_cell[:, 1].mean())
     position, angle, *_ = result.pressure.values()
     radius = position[-1] / np.radians(angle[-1])
@@ -108,9 +96,7 @@ def _draw_depth(axes: Axes, result: Result, field: Field) -> None:
     if hertz and hertz.half_width and hertz.peak_pressure:
         contact = LineContact(hertz.half_width, hertz.peak_pressure)
         exact = contact.stress(0, depth, nu=field.material.nu, plane=field.plane)
-        for values, (_, colour) in zip(
-            (exact.xx, exact.zz, exact.max_shear), _COMPONENTS.values(), strict=True
-        ):
+        for values, (_, colour) in zip((exact.xx, exact.zz, exact.max_shear), _COMPONENTS.values(), strict=True):
             axes.plot(values, depth, color=colour, linestyle="--", lw=1)
         axes.lines[-1].set_label("Hertz")
     axes.set_ylim(depth[-1], 0)
@@ -120,9 +106,7 @@ def _draw_depth(axes: Axes, result: Result, field: Field) -> None:
 
 def convergence_plot(result: Result) -> Figure:
     last = result.refinement[-1]
-    names = [name for name in ("peak_pressure", "half_width", "max_shear", "centre_pressure") if last[name]][
-        :3
-    ]
+    names = [name for name in ("peak_pressure", "half_width", "max_shear", "centre_pressure") if last[name]][:3]
     figure = new_figure()
     panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     dofs = [level["dofs"] or 0 for level in result.refinement]

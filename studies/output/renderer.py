@@ -59,9 +59,7 @@ def main(job: Path) -> None:
     for place, scene in scenes.items():
         grids = {name: grid(shape) for name, shape in scene["shapes"].items()}
         surfaces = {name: smooth(cells) for name, cells in grids.items()}
-        outlines = {
-            n: s.extract_feature_edges(feature_edges=False, manifold_edges=False) for n, s in surfaces.items()
-        }
+        outlines = {n: s.extract_feature_edges(feature_edges=False, manifold_edges=False) for n, s in surfaces.items()}
         for shot, bodies in scene["shots"].items():
             for name, options in bodies.items():
                 lines, width = (grids[name].extract_all_edges(), 1) if shot == "mesh" else (outlines[name], 2)

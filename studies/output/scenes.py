@@ -20,6 +20,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
+from PIL import Image
 
 from .._result import Result
 from .stress_view import ASPECT, LABELS, RIGID_COLOUR, Frame, Scale, StressView
@@ -70,9 +71,7 @@ def _scene(view: StressView, frame: Frame) -> "Scene":
     return {"size": (round(ASPECT * _HEIGHT), _HEIGHT), "shapes": shapes, "shots": shots}
 
 
-def _figures(
-    view: StressView, renderer: "subprocess.Popen[bytes]", log: Path
-) -> Iterator[tuple[str, Figure]]:
+def _figures(view: StressView, renderer: "subprocess.Popen[bytes]", log: Path) -> Iterator[tuple[str, Figure]]:
     awaited = {f"{shot}_{place}": (shot, place) for place in view.frames for shot in (*LABELS, "mesh")}
     for line in renderer.stdout or ():
         if (name := line.decode(errors="replace").strip()) in awaited:
@@ -89,21 +88,20 @@ def _figures(
 
 def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8]) -> Figure:
     figure = Figure(figsize=(7.2, 5.4), dpi=150)
-    axes = figure.add_axes((0.13, 0.10, 0.70, 0.82))
+    axes = figure.add_axes((0.12, 0.10, 0.82 * ASPECT * 5.4 / 7.2, 0.82))
     (left, bottom), (right, top) = frame.centre - frame.half_sizes, frame.centre + frame.half_sizes
-    axes.imshow(image, extent=(left, right, bottom, top), interpolation="hanning")
+    shown = Image.fromarray(image).resize(np.round(axes.bbox.size).astype(int).tolist(), Image.Resampling.LANCZOS)
+    axes.imshow(shown, extent=(left, right, bottom, top), interpolation="nearest", aspect="auto")
     axes.set(xlabel="x, mm", ylabel="y, mm")
-    axes.set_title(
-        f"{LABELS.get(shot, 'Mesh')} {'in the whole assembly' if frame.whole else 'at the contact'}", y=1.03
-    )
     axes.ticklabel_format(scilimits=(-3, 5))
 
+    title = f"{LABELS.get(shot, 'Mesh')} {'in the whole assembly' if frame.whole else 'at the contact'}"
     legend = dict(zip(view.fields, _BODY_COLOURS, strict=True))
     if shot != "mesh":
-        legend = {
-            f"{name} (rigid)": RIGID_COLOUR for name, field in view.fields.items() if field.material.rigid
-        }
-        _add_colour_bars(figure, view.scales(shot, frame))
+        legend = {f"{name} (rigid)": RIGID_COLOUR for name, field in view.fields.items() if field.material.rigid}
+        _add_colour_bars(figure, scales := view.scales(shot, frame))
+        title += " (a scale for each body)" if len(scales) > 1 else ""
+    axes.set_title(title, y=1.03)
     if legend:
         handles = [Patch(facecolor=colour, edgecolor="grey", label=name) for name, colour in legend.items()]
         axes.legend(handles=handles, loc="lower right")
@@ -114,9 +112,11 @@ def _add_colour_bars(figure: Figure, scales: list[Scale]) -> None:
     share = 0.86 / len(scales)
     for index, scale in enumerate(reversed(scales)):
         norm = (LogNorm if scale.logarithmic else Normalize)(*scale.limits)
-        figure.colorbar(
+        bar = figure.colorbar(
             ScalarMappable(norm, scale.colours),
             cax=figure.add_axes((0.85, 0.10 + index * share, 0.025, share - 0.04)),
             label=f"{scale.label if len(scales) == 1 else 'In ' + scale.bodies[0]}, MPa",
             extend=[["neither", "max"], ["min", "both"]][scale.logarithmic][int(scale.clipped)],
+            format="%g",
         )
+        bar.minorticks_off()

@@ -65,9 +65,7 @@ class StressView:
         assembly = read_case(result.case).assembly()
         self.fields = result.fields
         self._values = {name: _values(self.fields[name]) for name in assembly.elastic}
-        self._regular = {
-            name: clearance(assembly, name, self.fields[name].points) > 0 for name in self._values
-        }
+        self._regular = {name: clearance(assembly, name, self.fields[name].points) > 0 for name in self._values}
         self._singular = bool(result.fem and result.fem.peak_pressure.singular)
 
         points = np.vstack([field.points for field in self.fields.values()])
@@ -76,20 +74,14 @@ class StressView:
         angle = half_width / radius
         rise = radius * (1 - math.cos(angle)) if angle > 0.3 else 0.0
         self.frames = {
-            "contact": Frame(
-                (0.0, rise / 2), radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7), False
-            ),
+            "contact": Frame((0.0, rise / 2), radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7), False),
             "assembly": Frame((0.0, (low[1] + high[1]) / 2), 0.52 * np.max((high - low) / [ASPECT, 1]), True),
         }
 
     def shape(self, name: str, frame: Frame) -> "Shape":
         """A body's cells near a frame, in half-heights from its centre, since OpenGL keeps few digits."""
         field = self.fields[name]
-        cells = (
-            field.cells
-            if frame.whole
-            else field.cells[frame.contains(field.points, 2)[field.cells].any(axis=1)]
-        )
+        cells = field.cells if frame.whole else field.cells[frame.contains(field.points, 2)[field.cells].any(axis=1)]
         nodes, cells = np.unique(cells, return_inverse=True)
         return {
             "points": (field.points[nodes] - frame.centre) / frame.half_height,
@@ -137,13 +129,9 @@ class StressView:
             top = top if not frame.whole else min(self._top(name, quantity, frame) for name in bodies) * 2
             step = _round_number(top / _FRINGES / (1 + frame.whole))
             count = math.ceil(top / step)
-            return Scale(
-                quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step
-            )
+            return Scale(quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step)
         colours = colormaps["viridis" if quantity == "max_shear" else "inferno"]
-        return Scale(
-            quantity, bodies, colours, (top / 10**_DECADES * frame.whole, top), frame.whole, highest > top
-        )
+        return Scale(quantity, bodies, colours, (top / 10**_DECADES * frame.whole, top), frame.whole, highest > top)
 
 
 def _values(field: Field) -> dict[str, Array]:

@@ -26,9 +26,7 @@ class Window:
         self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
         plotter.add_text(_KEYS, position="upper_left", font_size=10, color="#2a9df4")
         plotter.enable_2d_style()
-        actions = {
-            str(key): functools.partial(self.colour_by, name) for key, name in enumerate(LABELS, start=1)
-        }
+        actions = {str(key): functools.partial(self.colour_by, name) for key, name in enumerate(LABELS, start=1)}
         actions |= {place[0]: functools.partial(self.look_at, place) for place in self._view.frames}
         for key, action in {**actions, "m": self.toggle_mesh}.items():
             plotter.clear_events_for_key(key)
@@ -43,9 +41,7 @@ class Window:
             self._plotter.remove_scalar_bar(title, render=False)
         scales = self._view.scales(quantity, self._frame)
         titles = {
-            name: f"{scale.label} in {' and '.join(scale.bodies)}, MPa"
-            for scale in scales
-            for name in scale.bodies
+            name: f"{scale.label} in {' and '.join(scale.bodies)}, MPa" for scale in scales for name in scale.bodies
         }
         for name, options in self._view.paints(scales).items():
             bar = {"title": titles.get(name), "fmt": "%.3g", "color": "#2a9df4", "above_label": ""}
@@ -70,13 +66,9 @@ class Window:
 
 
 def show(result: Result) -> None:
-    no_screen = sys.platform == "linux" and not (
-        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    )
+    no_screen = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
     if no_screen and not pv.OFF_SCREEN:
-        raise CaseError(
-            "there is no display to open a window on. Open report.html, or fields.vtu in ParaView, instead"
-        )
+        raise CaseError("there is no display to open a window on. Open report.html, or fields.vtu in ParaView, instead")
     plotter = pv.Plotter(title=f"osculant: {result.kind}")
     Window(result, plotter)
     plotter.show()

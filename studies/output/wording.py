@@ -41,9 +41,7 @@ def findings(result: Result) -> list[str]:
     if fem is None:
         return []
     if fem.peak_angle and _clearly_above(fem.peak_pressure, fem.centre_pressure):
-        lines.append(
-            f"The pressure has two peaks, {fem.peak_angle.value:.3g} deg either side of the line of load."
-        )
+        lines.append(f"The pressure has two peaks, {fem.peak_angle.value:.3g} deg either side of the line of load.")
     if fem.patches and fem.patches > 1:
         lifted = " The centre lifts off." if fem.patches % 2 == 0 else ""
         lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
@@ -66,9 +64,7 @@ def quantity_rows(result: Result) -> list[QuantityRow]:
 
 def model_rows(result: Result) -> list[ModelRow]:
     return [
-        ModelRow(
-            name.capitalize(), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions]
-        )
+        ModelRow(name.capitalize(), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions])
         for name, model in result.models.items()
     ]
 
@@ -77,6 +73,8 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
     """The value and its error bar, the bar rounded up to two digits and the value to the same place."""
     if estimate.value is None:
         return "singular", ""
+    if estimate.value == 0 and estimate.error is not None and estimate.error < 1e-6:
+        return "0", f"± {estimate.error:.1e}"
     if not estimate.error:
         return f"{estimate.value:.4g}", "unknown"
     size = max(abs(estimate.value), estimate.error)

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LAYERS := analytic meshes fem studies
+
+.PHONY: demo test lint bench setup
+
+demo: setup  ## Solve the hollow roller and write results/roller-in-tooth/report.html
+	$(BIN)/osculant run roller-in-tooth
+
+test: setup
+	$(BIN)/pytest -n auto
+
+# mypy needs the namespace that the installed package has, so the layers are linked under one.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing/osculant
+	for layer in $(LAYERS); do ln -sfn "$(CURDIR)/$$layer" build/typing/osculant/$$layer; done
+	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml $(LAYERS:%=-p osculant.%)
+	MYPYPATH=build/typing $(BIN)/mypy benchmarks
+
+bench: setup
+	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/error_bars.py
+	$(BIN)/python benchmarks/speed.py
+
+setup: .venv/installed
+	@PYTHON=$(BIN)/python sh tools/system-libraries.sh
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "osculant needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

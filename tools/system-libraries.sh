@@ -1,0 +1,48 @@
+#!/bin/sh
+# Installs the system libraries that gmsh and VTK need on Linux, or names those that are missing.
+set -eu
+[ "$(uname)" = Linux ] || exit 0
+
+# Each library, and the Debian or Ubuntu package that has it. Mesa lets VTK render with no display.
+missing() {
+    "${PYTHON:-python3}" - <<'PY'
+import ctypes
+import glob
+
+needs = {
+    "libGL.so.1": "libgl1",
+    "libGLU.so.1": "libglu1-mesa",
+    "libEGL.so.1": "libegl1",
+    "libEGL_mesa.so.0": "libegl-mesa0",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libgomp.so.1": "libgomp1",
+    "libXcursor.so.1": "libxcursor1",
+    "libXft.so.2": "libxft2",
+    "libXinerama.so.1": "libxinerama1",
+    "libXrender.so.1": "libxrender1",
+}
+for library, package in needs.items():
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        print(package, end=" ")
+if not any(glob.glob(f"/usr/lib*/{where}") for where in ("*/dri/*swrast*", "dri/*swrast*", "*/libgallium*", "libgallium*")):
+    print("libgl1-mesa-dri", end=" ")
+PY
+}
+
+packages=$(missing)
+[ -n "$packages" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root="sudo -n"
+if command -v apt-get >/dev/null && $as_root true 2>/dev/null; then
+    echo "Installing system libraries: $packages"
+    $as_root apt-get update -qq || true
+    # shellcheck disable=SC2086
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages && exit 0
+fi
+echo "gmsh and VTK need system libraries that are missing. On Debian or Ubuntu, run:" >&2
+echo "    sudo apt-get install $packages" >&2
+echo "On another system, install the packages that hold the same libraries." >&2
+exit 1
