@@ -1,5 +1,7 @@
 """The one place that talks to gmsh, whose state is global to the process."""
 
+import ctypes
+import signal
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
@@ -89,6 +91,20 @@ def _size_formula(foci: Sequence[Focus], largest: float, fineness: float, unit: 
 
 
 @contextmanager
+def _signals_kept() -> Iterator[None]:
+    """Starting gmsh resets the process's signal handlers. The C calls restore them from any thread."""
+    read = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    write = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
+    handlers = {number: read(number) for number in signal.valid_signals()}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            if read(number) != handler:
+                write(number, handler)
+
+
+@contextmanager
 def _own_model() -> Iterator[Any]:
     """A fresh gmsh model. Afterwards a caller's own models and options are as they were."""
     try:
@@ -101,7 +117,8 @@ def _own_model() -> Iterator[Any]:
 
     with _LOCK, ExitStack() as restore:
         if not gmsh.isInitialized():
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            with _signals_kept():
+                gmsh.initialize(readConfigFiles=False, interruptible=False)
             restore.callback(gmsh.finalize)
         elif gmsh.model.list():
             restore.callback(gmsh.model.setCurrent, gmsh.model.getCurrent())

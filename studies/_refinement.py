@@ -50,7 +50,7 @@ def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> R
 
 def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     """Solutions on ever finer meshes, each graded about the contact that it itself finds."""
-    fineness, grading = _COARSEST, Grading.first(assembly)
+    fineness, grading = _COARSEST, Grading.first(assembly, _COARSEST)
     while True:
         for _ in range(_MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)

@@ -19,7 +19,7 @@ CLAMPED = (Support("back", (0.0, 0.0)),)
 
 @dataclass(frozen=True)
 class Part:
-    """A body before it is meshed. It touches the other part along its side named "contact"."""
+    """A body before it is meshed. It touches the other part along its first side, named "contact"."""
 
     outline: Outline
     material: Material

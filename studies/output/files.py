@@ -42,6 +42,8 @@ def read_numbers(folder: Path) -> Result:
         with (folder / (name := PRESSURE)).open(encoding="utf-8", newline="") as file:
             header, *rows = csv.reader(file)
         pressure = dict(zip(header, np.array(rows, dtype=float).T, strict=True))
+        if float(rows[0][0]) != -float(rows[-1][0]):
+            raise EOFError("the curve is cut short")
         fields = _read_fields(result, folder / (name := FIELDS)) if result.fem and result.fem.dofs else {}
     except CaseError:
         raise

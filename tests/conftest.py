@@ -1,0 +1,29 @@
+import functools
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from osculant.studies import run
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    """The result of a shipped case, solved once."""
+    return functools.cache(run)
+
+
+@pytest.fixture(scope="session")
+def command():
+    return str(Path(sys.executable).with_name("osculant"))
+
+
+@pytest.fixture
+def osculant(command, tmp_path):
+    """Run the command line in an empty folder."""
+
+    def call(*arguments, **options):
+        return subprocess.run([command, *arguments], cwd=tmp_path, capture_output=True, text=True, **options)
+
+    return call
