@@ -1,5 +1,6 @@
 """Reading a case: from a file, a shipped name or a mapping, through overrides, to a checked `Case`."""
 
+import codecs
 import os
 import tomllib
 from collections.abc import Mapping
@@ -53,7 +54,7 @@ def read_table(source: CaseSource) -> dict[str, Any]:
     try:
         if name in examples() and not path.is_file():
             return tomllib.loads(example(name))
-        return tomllib.loads(path.read_text("utf-8-sig"))
+        return tomllib.loads(_decode(path.read_bytes()))
     except FileNotFoundError:
         raise CaseError(f"there is no file {name}. {suggest(name, examples(), 'shipped cases')}") from None
     except OSError as error:
@@ -65,6 +66,10 @@ def read_table(source: CaseSource) -> dict[str, Any]:
             f"{name} is not valid TOML: {error}. Write each line as key = value, with a decimal point in "
             'numbers, and quotes round names and units ("210 GPa")'
         ) from None
+
+
+def _decode(data: bytes) -> str:
+    return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
 
 
 def parse_value(text: str) -> Any:

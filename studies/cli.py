@@ -87,6 +87,9 @@ def _examples(name: Annotated[str | None, typer.Argument(help="The case to print
 @app.command("view")
 def _view(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]) -> None:
     """Open an interactive window on a stored result."""
+    # Python cannot handle a signal while the window's loop runs, so leave them to the system.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)
     view(folder)
 
 

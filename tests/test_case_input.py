@@ -120,9 +120,10 @@ def test_defaults():
     assert read_case(PIN, {"hole": {"radius": 12} | steel}).hole.outer_radius == 1200
 
 
-@pytest.mark.parametrize("name", examples())
-def test_the_case_in_a_result_reads_back_unchanged(name, tmp_path):
-    (tmp_path / "copy.toml").write_text(example(name), encoding="utf-8-sig", newline="\r\n")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", list(examples()))
+def test_the_case_in_a_result_reads_back_unchanged(name, encoding, tmp_path):
+    (tmp_path / "copy.toml").write_text(example(name), encoding=encoding, newline="\r\n")
     stored = json.loads(run(tmp_path / "copy.toml", analytic_only=True).to_json())["case"]
     assert read_case(stored) == read_case(name)
 

@@ -13,6 +13,15 @@ from .stress_view import LABELS, Frame, StressView
 
 _MILLIMETRES = Frame((0.0, 0.0), 1.0, whole=True)
 _KEYS = "1 von Mises   2 shear   3 fringes   m mesh   c contact   a assembly   q quit"
+_BAR = {
+    "fmt": "%.3g",
+    "color": "black",
+    "fill": True,
+    "background_color": "white",
+    "height": 0.09,
+    "label_font_size": 14,
+    "title_font_size": 14,
+}
 
 
 class Window:
@@ -24,11 +33,12 @@ class Window:
         grids = {name: grid(self._view.shape(name, _MILLIMETRES)) for name in result.fields}
         self._surfaces = {name: smooth(cells) for name, cells in grids.items()}
         self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
-        plotter.add_text(_KEYS, position="upper_left", font_size=10, color="#2a9df4")
+        keys = plotter.add_text(_KEYS, position="upper_left", font_size=10, color="black")
+        keys.prop.background_color, keys.prop.background_opacity = "white", 0.9
         plotter.enable_2d_style()
         actions = {str(key): functools.partial(self.colour_by, name) for key, name in enumerate(LABELS, start=1)}
         actions |= {place[0]: functools.partial(self.look_at, place) for place in self._view.frames}
-        for key, action in {**actions, "m": self.toggle_mesh}.items():
+        for key, action in {**actions, "m": self.toggle_mesh, "q": plotter.iren.terminate_app}.items():
             plotter.clear_events_for_key(key)
             plotter.add_key_event(key, lambda action=action: action())
         plotter.iren.interactor.RemoveObservers("CharEvent")  # VTK's own use of "3" is stereo
@@ -41,10 +51,12 @@ class Window:
             self._plotter.remove_scalar_bar(title, render=False)
         scales = self._view.scales(quantity, self._frame)
         titles = {
-            name: f"{scale.label} in {' and '.join(scale.bodies)}, MPa" for scale in scales for name in scale.bodies
+            name: f"{LABELS[quantity]} in {' and '.join(scale.bodies)}, MPa"
+            for scale in scales
+            for name in scale.bodies
         }
         for name, options in self._view.paints(scales).items():
-            bar = {"title": titles.get(name), "fmt": "%.3g", "color": "#2a9df4", "above_label": ""}
+            bar = _BAR | {"title": titles.get(name), "position_y": 0.01 + 0.1 * len(self._plotter.scalar_bars)}
             self._plotter.add_mesh(
                 self._surfaces[name],
                 name=name,
@@ -57,6 +69,8 @@ class Window:
     def look_at(self, place: str) -> None:
         self._frame = self._view.frames[place]
         look_down(self._plotter, self._frame.centre, self._frame.half_height)
+        for actor in self._meshes:
+            actor.position = (0, 0, 0.01 * self._frame.half_height)
         self.colour_by(self._quantity)
 
     def toggle_mesh(self) -> None:
