@@ -23,6 +23,8 @@ bench: setup
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/elliptical_hertz.py
+	$(BIN)/python benchmarks/sweeps.py
 
 setup: .venv/installed
 	@PYTHON=$(BIN)/python sh tools/system-libraries.sh

@@ -1,11 +1,13 @@
 """Closed-form and semi-analytic contact models. Needs NumPy and SciPy only.
 
-Any consistent units will do. Angles are in degrees, and tension is positive.
+Any consistent units will do. Angles are in degrees, and tension is positive. Numeric arguments may
+be arrays, which broadcast; a result's fields then have that shape.
 """
 
-from . import hertz, persson, shtaerman, strelnikov
+from . import hertz, inverse, persson, point_loads, shtaerman, strelnikov
 from ._arc_contact import ArcContact
 from ._checks import OutsideModelError
+from ._stress import Stress, StressPeaks
 from .materials import MATERIALS, RIGID, Material, contact_modulus
 
 __all__ = [
@@ -14,9 +16,13 @@ __all__ = [
     "ArcContact",
     "Material",
     "OutsideModelError",
+    "Stress",
+    "StressPeaks",
     "contact_modulus",
     "hertz",
+    "inverse",
     "persson",
+    "point_loads",
     "shtaerman",
     "strelnikov",
 ]

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls, root
 
+from ._arrays import Real
 from ._checks import OutsideModelError
 from ._search import maximum
 
@@ -35,28 +36,31 @@ class ArcContact:
     `approach` is None unless the model's supports define it.
     """
 
-    radius: float
-    half_angle: float
-    peak_pressure: float
-    peak_angle: float
-    centre_pressure: float
+    radius: Real
+    half_angle: Real
+    peak_pressure: Real
+    peak_angle: Real
+    centre_pressure: Real
     _profile: Callable[[Array], Array] = field(repr=False, compare=False)
-    approach: float | None = None
+    approach: Real = None
 
     @property
-    def half_width(self) -> float:
-        return self.radius * float(np.radians(self.half_angle))
+    def half_width(self) -> Real:
+        return self.radius * np.radians(self.half_angle)
 
-    def pressure(self, x: ArrayLike) -> Array:
+    def pressure(self, x: ArrayLike) -> Real:
         """Pressure at the distance `x` along the arc from the line of load."""
-        return self._profile(np.abs(np.asarray(x, dtype=float)) / self.radius)
+        return self._profile(np.abs(np.asarray(x, dtype=float)) / self.radius)[()]
 
 
-def from_profile(radius: float, half_angle: float, profile: Callable[[Array], Array]) -> ArcContact:
+def from_profile(
+    radius: float, half_angle: float, profile: Callable[[Array], Array], approach: Real = None
+) -> ArcContact:
     """Describe a pressure given against the angle in radians."""
     where, peak = maximum(profile, 0, half_angle)
-    centre = float(profile(np.zeros(1))[0])
-    return ArcContact(radius, float(np.degrees(half_angle)), peak, float(np.degrees(where)), centre, profile)
+    return ArcContact(
+        radius, np.degrees(half_angle), peak, np.degrees(where), profile(np.zeros(1))[0], profile, approach
+    )
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,9 @@ class Kernel:
 
 
 def solve(
-    kernel: Kernel, *, line_load: float, radius: float, clearance: float, limit: float
-) -> tuple[ArcContact, float]:
-    """Return the contact and δ. `limit` is the angle, in radians, at which the surfaces end."""
+    kernel: Kernel, *, line_load: float, radius: float, clearance: float, limit: float, held: bool = False
+) -> ArcContact:
+    """`limit` is the angle, in radians, at which the surfaces end. Between two `held` seats, the approach is 2δ."""
     c = clearance * kernel.modulus / line_load
     for terms in _TERMS:
         patches = _sharpen(kernel, c, _find_patches(kernel, c, limit, terms), limit)
@@ -95,7 +99,7 @@ def solve(
         q = sum(patch.pressure(series, angle) for patch, series in zip(patches, coefficients, strict=True))
         return np.asarray(line_load / radius * np.maximum(q, 0))
 
-    return from_profile(radius, patches[-1].end, profile), shift * line_load / kernel.modulus
+    return from_profile(radius, patches[-1].end, profile, 2 * shift * line_load / kernel.modulus if held else None)
 
 
 def _converged(patches: Sequence["_Patch"], coefficients: Array) -> bool:

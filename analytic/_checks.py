@@ -1,7 +1,7 @@
 """Argument checks that the models share."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 
 class OutsideModelError(ValueError):
@@ -11,5 +11,19 @@ class OutsideModelError(ValueError):
 def require_positive(**values: ArrayLike) -> None:
     for name, value in values.items():
         array = np.asarray(value, dtype=float)
-        if not np.all(np.isfinite(array) & (array > 0)):
-            raise ValueError(f"{name} must be positive and finite, not {array}")
+        _require(array, np.isfinite(array) & (array > 0), f"{name} must be positive and finite")
+
+
+def require_depth(depth: ArrayLike) -> None:
+    array = np.asarray(depth, dtype=float)
+    _require(array, array >= 0, "depth must not be negative")
+
+
+def require_poisson(nu: ArrayLike) -> None:
+    array = np.asarray(nu, dtype=float)
+    _require(array, (array > -1) & (array <= 0.5), "nu must be above -1 and at most 0.5")
+
+
+def _require(values: NDArray[np.float64], good: NDArray[np.bool_], requirement: str) -> None:
+    if not good.all():
+        raise ValueError(f"{requirement}, not {values[~good][0]}")

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Literal
 
+from ._checks import require_poisson
+
 Plane = Literal["strain", "stress"]
 
 
@@ -20,8 +22,7 @@ class Material:
     def __post_init__(self) -> None:
         if not self.E > 0:
             raise ValueError(f"E must be positive, not {self.E}")
-        if not -1 < self.nu <= 0.5:
-            raise ValueError(f"nu must be above -1 and at most 0.5, not {self.nu}")
+        require_poisson(self.nu)
         if self.yield_strength is not None and not self.yield_strength > 0:
             raise ValueError(f"yield_strength must be positive, not {self.yield_strength}")
 

@@ -1,13 +1,15 @@
 """Persson's problem: a disc, loaded at its centre, in a hole in an infinite plate."""
 
 import math
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
 from . import _arc_contact
 from ._arc_contact import ArcContact, Kernel, from_profile
+from ._arrays import elementwise
 from ._checks import require_positive
 from ._circular_kernels import disc, hole
 from .materials import Material, Plane, contact_modulus
@@ -17,9 +19,9 @@ __all__ = ["pin_in_hole"]
 
 def pin_in_hole(
     *,
-    line_load: float,
-    radius: float,
-    clearance: float,
+    line_load: ArrayLike,
+    radius: ArrayLike,
+    clearance: ArrayLike,
     pin: Material,
     plate: Material,
     plane: Plane = "strain",
@@ -30,6 +32,13 @@ def pin_in_hole(
     have none that is exact, so their integral equation is solved.
     """
     require_positive(line_load=line_load, radius=radius)
+    solve = partial(_pin_in_hole, pin=pin, plate=plate, plane=plane)
+    return elementwise(solve, line_load=line_load, radius=radius, clearance=clearance)
+
+
+def _pin_in_hole(
+    line_load: float, radius: float, clearance: float, pin: Material, plate: Material, plane: Plane
+) -> ArcContact:
     if not math.isfinite(clearance):
         raise ValueError(f"clearance must be finite, not {clearance}")
     modulus = contact_modulus(pin, plate, plane)
@@ -39,10 +48,10 @@ def pin_in_hole(
     radial_compliance = ((pin.kolosov(plane) - 1) / pin.shear_modulus + 2 / plate.shear_modulus) / 4
     fit, swing = -clearance / (radius * radial_compliance), line_load / (np.pi * radius)
     if fit >= swing:
-        return from_profile(radius, np.pi, lambda angle: fit + swing * np.cos(angle))
+        return from_profile(radius, np.pi, lambda angle: np.asarray(fit + swing * np.cos(angle)))
     if (pin.E, pin.nu) == (plate.E, plate.nu):
         return _like_materials(line_load, radius, 2 * modulus * clearance / line_load)
-    return _arc_contact.solve(kernel, line_load=line_load, radius=radius, clearance=clearance, limit=np.pi)[0]
+    return _arc_contact.solve(kernel, line_load=line_load, radius=radius, clearance=clearance, limit=np.pi)
 
 
 def _like_materials(line_load: float, radius: float, looseness: float) -> ArcContact:

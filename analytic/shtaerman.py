@@ -1,16 +1,29 @@
-"""Shtaerman's (Steuermann's) contact of two half-planes whose gap is a power series."""
+"""Shtaerman's (Steuermann's) solutions: half-spaces whose gap is a power series, and a cylinder in a hole.
+
+For a gap A x^(2n), with C = (2n)!!/(2n−1)!! and u = x/a, the pressure has the shape
+
+    S(u) = sqrt(1 − u²) Σ [(2k−1)!!/(2k)!!] u^(2(n−1−k)),    k = 0 … n−1.
+"""
 
 import math
+import numbers
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
+from . import _arc_contact
+from ._arc_contact import ArcContact, Kernel
+from ._arrays import Real, elementwise, floats
 from ._checks import OutsideModelError, require_positive
+from ._circular_kernels import disc, hole
 from ._search import maximum
+from .materials import Material, Plane, contact_modulus
 
-__all__ = ["SeriesContact", "cylinders"]
+__all__ = ["SeriesContact", "axisymmetric_power", "cylinder_in_hole", "cylinders", "plane_power"]
 
 _WIDEST = 0.995  # a/R beyond which the series for a circle needs more terms than _TERMS
 _TERMS = 4000
@@ -18,24 +31,74 @@ _TERMS = 4000
 
 @dataclass(frozen=True)
 class SeriesContact:
-    """Pressure over the chord −a < x < a, where a is `half_chord`. The bodies act as half-planes."""
+    """Pressure on a flat half-space, out to `half_width`: the contact's radius if it is axisymmetric.
 
-    half_chord: float
-    peak_pressure: float
-    centre_pressure: float
-    _polynomial: NDArray[np.float64] = field(repr=False, compare=False)
+    `approach` is None in the plane, where a half-space has no fixed point.
+    """
 
-    def pressure(self, x: ArrayLike) -> NDArray[np.float64]:
-        return _profile(self._polynomial, np.asarray(x, dtype=float) / self.half_chord)
+    half_width: Real
+    peak_pressure: Real
+    centre_pressure: Real
+    _profile: Callable[[Real], Real] = field(repr=False, compare=False)
+    approach: Real = None
+
+    def pressure(self, x: ArrayLike) -> Real:
+        return self._profile(np.asarray(x, dtype=float))
 
 
-def cylinders(*, line_load: float, radius1: float, radius2: float, modulus: float) -> SeriesContact:
+def plane_power(*, line_load: ArrayLike, coefficient: ArrayLike, n: int, modulus: ArrayLike) -> SeriesContact:
+    """The gap `coefficient`·x^(2n) in the plane: Q = π n E* A a^(2n) / C and p = n E* A a^(2n−1) S."""
+    require_positive(line_load=line_load, coefficient=coefficient, modulus=modulus)
+    load, gap, modulus = floats(line_load, coefficient, modulus)
+    shape, c = _single_term(n)
+    a = (load * c / (np.pi * n * modulus * gap)) ** (1 / (2 * n))
+    return _contact(a, load * c / (np.pi * a), shape)
+
+
+def axisymmetric_power(*, load: ArrayLike, coefficient: ArrayLike, n: int, modulus: ArrayLike) -> SeriesContact:
+    """The gap `coefficient`·r^(2n): P = 4 n C E* A a^(2n+1) / (2n+1) and p = C² E* A a^(2n−1) S / π."""
+    require_positive(load=load, coefficient=coefficient, modulus=modulus)
+    load, gap, modulus = floats(load, coefficient, modulus)
+    shape, c = _single_term(n)
+    a = (load * (2 * n + 1) / (4 * n * c * modulus * gap)) ** (1 / (2 * n + 1))
+    approach = c * gap * a ** (2 * n)
+    return _contact(a, c * modulus * approach / (np.pi * a), shape, approach)
+
+
+def cylinders(*, line_load: ArrayLike, radius1: ArrayLike, radius2: ArrayLike, modulus: ArrayLike) -> SeriesContact:
     """Contact across the true gap between two circles, of which Hertz keeps the first term.
 
-    A radius is negative for a concave body and infinite for a flat one. A term A x^(2n) of the gap
-    carries the load π n E* A a^(2n) (2n−1)!!/(2n)!!, and terms superpose at equal a.
+    A radius is negative for a concave body and infinite for a flat one. Terms superpose at equal width,
+    which is measured along the chord.
     """
     require_positive(line_load=line_load, modulus=modulus)
+    return elementwise(_cylinders, line_load=line_load, radius1=radius1, radius2=radius2, modulus=modulus)
+
+
+def cylinder_in_hole(
+    *,
+    line_load: ArrayLike,
+    radius: ArrayLike,
+    clearance: ArrayLike,
+    pin: Material,
+    plate: Material,
+    plane: Plane = "strain",
+) -> ArcContact:
+    """His integral equation, in which each body is held by an equal patch of pressure opposite.
+
+    That is not Persson's problem, and is close to a solid roller between two teeth. For like materials
+    its kernel is cos d · ln tan(d/2). Assumes the radial `clearance` is small beside `radius`.
+    """
+    require_positive(line_load=line_load, radius=radius, clearance=clearance)
+
+    def singular(angle: Real) -> Real:
+        return sum(disc(d, pin, plane) + hole(d, plate, plane) for d in (angle, np.pi - np.abs(angle)))
+
+    solve = partial(_arc_contact.solve, Kernel(contact_modulus(pin, plate, plane), singular), limit=np.pi / 2)
+    return elementwise(solve, line_load=line_load, radius=radius, clearance=clearance)
+
+
+def _cylinders(line_load: float, radius1: float, radius2: float, modulus: float) -> SeriesContact:
     if not (abs(radius1) > 0 and abs(radius2) > 0):
         raise ValueError(f"radii must not be zero, got {radius1} and {radius2}")
     if not 1 / radius1 + 1 / radius2 > 0:
@@ -52,21 +115,30 @@ def cylinders(*, line_load: float, radius1: float, radius2: float, modulus: floa
 
     if excess_load(math.log(_WIDEST)) < 0:
         raise OutsideModelError("its contact would be as wide as the smaller cylinder")
-    chord = math.exp(brentq(excess_load, -100, math.log(_WIDEST), xtol=1e-14))
-    return _superpose(chord * radius, modulus * n * gap * chord ** (2.0 * n - 1))
-
-
-def _superpose(half_chord: float, amplitudes: NDArray[np.float64]) -> SeriesContact:
-    """Sum the terms' pressures, given each term's n E* A a^(2n−1)."""
+    chord = math.exp(brentq(excess_load, -150, math.log(_WIDEST), xtol=1e-14))
+    amplitudes = n * gap * chord ** (2.0 * n - 1)
     count = int(np.flatnonzero(np.abs(amplitudes) > 1e-16 * np.abs(amplitudes).max())[-1]) + 1
-    polynomial = np.convolve(amplitudes[:count][::-1], _double_factorial_ratios(count))[:count][::-1]
-    _, peak = maximum(lambda u: _profile(polynomial, u), 0, 1)
-    return SeriesContact(half_chord, peak, float(polynomial[0]), polynomial)
+    shape = np.convolve(amplitudes[:count][::-1], _double_factorial_ratios(count))[:count][::-1]
+    return _contact(chord * radius, modulus, shape)
 
 
-def _profile(polynomial: NDArray[np.float64], u: NDArray[np.float64]) -> NDArray[np.float64]:
-    square = np.minimum(u**2, 1)
-    return np.sqrt(1 - square) * np.polynomial.polynomial.polyval(square, polynomial)
+def _single_term(n: int) -> tuple[NDArray[np.float64], float]:
+    """The polynomial in u² of S, and C."""
+    if not isinstance(n, numbers.Integral) or not 1 <= n <= _TERMS:
+        raise ValueError(f"n must be a whole number from 1 to {_TERMS}, not {n}")
+    ratios = _double_factorial_ratios(n + 1)
+    return ratios[-2::-1], 1 / ratios[-1]
+
+
+def _contact(half_width: Real, scale: Real, polynomial: NDArray[np.float64], approach: Real = None) -> SeriesContact:
+    def shape(u: Real) -> Real:
+        square = np.minimum(u**2, 1)
+        return np.sqrt(1 - square) * np.polynomial.polynomial.polyval(square, polynomial)
+
+    peak = maximum(lambda t: shape(np.sin(t)), 0, np.pi / 2)[1]
+    return SeriesContact(
+        half_width, scale * peak, scale * polynomial[0], lambda x: scale * shape(x / half_width), approach
+    )
 
 
 def _double_factorial_ratios(count: int) -> NDArray[np.float64]:

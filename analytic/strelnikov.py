@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arc_contact
 from ._arc_contact import ArcContact, Array, Kernel
+from ._arrays import elementwise
 from ._checks import require_positive
 from ._circular_kernels import bore_harmonics, disc, hole
 from ._groove_kernel import GrooveCorrection
@@ -18,13 +20,13 @@ __all__ = ["roller_in_tooth"]
 
 def roller_in_tooth(
     *,
-    line_load: float,
-    radius: float,
-    clearance: float,
+    line_load: ArrayLike,
+    radius: ArrayLike,
+    clearance: ArrayLike,
     roller: Material,
     tooth: Material,
-    bore_radius: float = 0.0,
-    groove_half_angle: float = 60.0,
+    bore_radius: ArrayLike = 0.0,
+    groove_half_angle: ArrayLike = 60.0,
     plane: Plane = "strain",
 ) -> ArcContact:
     """Frictionless contact at either tooth. Assumes the radial `clearance` is small beside `radius`.
@@ -34,6 +36,26 @@ def roller_in_tooth(
     for rigid teeth only, since an elastic half-plane has no fixed back.
     """
     require_positive(line_load=line_load, radius=radius)
+    return elementwise(
+        partial(_roller_in_tooth, roller=roller, tooth=tooth, plane=plane),
+        line_load=line_load,
+        radius=radius,
+        clearance=clearance,
+        bore_radius=bore_radius,
+        groove_half_angle=groove_half_angle,
+    )
+
+
+def _roller_in_tooth(
+    line_load: float,
+    radius: float,
+    clearance: float,
+    bore_radius: float,
+    groove_half_angle: float,
+    roller: Material,
+    tooth: Material,
+    plane: Plane,
+) -> ArcContact:
     if not 0 <= clearance < math.inf:
         raise ValueError(f"clearance must be finite and not negative, not {clearance}")
     if not 0 <= bore_radius < radius:
@@ -55,5 +77,6 @@ def roller_in_tooth(
         smooth.append(GrooveCorrection(lip, tooth, plane))
 
     kernel = Kernel(contact_modulus(roller, tooth, plane), singular, smooth)
-    contact, shift = _arc_contact.solve(kernel, line_load=line_load, radius=radius, clearance=clearance, limit=lip)
-    return replace(contact, approach=2 * shift) if tooth.rigid else contact
+    return _arc_contact.solve(
+        kernel, line_load=line_load, radius=radius, clearance=clearance, limit=lip, held=tooth.rigid
+    )

@@ -6,7 +6,7 @@ that is tiny beside the radii, or a clearance that is, and a plate that is all b
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class ExactCase:
 def exact_case(seed: int) -> ExactCase:
     random = np.random.default_rng(seed)
     model = FAMILIES[seed % len(FAMILIES)]
-    plane = "stress" if random.random() < 0.25 else "strain"
+    plane: Literal["strain", "stress"] = "stress" if random.random() < 0.25 else "strain"
     radius = _spread(random, 0.1, 1000)
     first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
     if model == "strelnikov":
@@ -35,6 +35,7 @@ def exact_case(seed: int) -> ExactCase:
         first, second = [(first, first), (first, second), (first, RIGID), (RIGID, second)][random.integers(4)]
     modulus = contact_modulus(first, second, plane)
 
+    bodies: dict[str, dict[str, Any]]
     if model == "hertz":
         other = radius * [_spread(random, 1, 50), math.inf, -_spread(random, 1.5, 5)][random.integers(3)]
         half_width = radius * _spread(random, 2e-6, 4e-6) * (1 if other > 0 else 5)

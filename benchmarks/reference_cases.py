@@ -42,8 +42,8 @@ def references() -> Iterator[Reference]:
 
     # A roller of radius 10 with a clearance of 0.1 under 500 N/mm, scaled by 1/100. The figures for rigid
     # teeth are from a Fourier series, and those for steel teeth from an independent finite-element model.
-    for bore, peak, angle in ((0, 196.80, 9.320), (5, 174.46, 10.504), (7, 68.857, 32.460), (8, 81.56, 55.01)):
-        yield _roller("rigid", bore, {"peak_pressure": peak / 100, "half_angle": angle})
+    for bore, peak, arc in ((0, 196.80, 9.320), (5, 174.46, 10.504), (7, 68.857, 32.460), (8, 81.56, 55.01)):
+        yield _roller("rigid", bore, {"peak_pressure": peak / 100, "half_angle": arc})
     for bore, peak, approach in ((0, 137.86, 0.019368), (5, 122.79, 0.032994), (7, 54.746, 0.086147)):
         yield _roller("steel", bore, {"peak_pressure": peak / 100, "approach": approach / 100})
 

@@ -1,20 +1,27 @@
 """From a case file to a result: the finite-element answer, its error bar, and a verdict on each model."""
 
 from ._case_file import example, examples
-from ._result import Estimate, FemResult, ModelResult, Result
+from ._result import Estimate, FemResult, Finding, ModelResult, Result
 from ._run import run
 from ._schema import CaseError
 from ._stored import load, view
+from .research import study
+from .sweeps.grid import sweep
+from .sweeps.summary import Sweep
 
 __all__ = [
     "CaseError",
     "Estimate",
     "FemResult",
+    "Finding",
     "ModelResult",
     "Result",
+    "Sweep",
     "example",
     "examples",
     "load",
     "run",
+    "study",
+    "sweep",
     "view",
 ]

@@ -31,14 +31,15 @@ def example(name: str) -> str:
     return (_SHIPPED / f"{name}.toml").read_text("utf-8")
 
 
-def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
-    table = read_table(source)
-    for key, value in (overrides or {}).items():
-        table = _with_value(table, key.split("."), value, key)
+def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None, *, to_mesh: bool = False) -> Case:
+    """`to_mesh` refuses a kind that has no finite elements."""
+    table = read_table(source, overrides)
     kind = table.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "missing" if kind is None else f"unknown kind {kind!r}"
         raise CaseError(f"kind: {problem}. {suggest(str(kind or ''), KINDS, 'kinds')}")
+    if to_mesh and not KINDS[kind].meshed:
+        raise CaseError(f"kind: {kind} has closed forms only, and no finite elements. Add --analytic-only")
     try:
         return KINDS[kind].model_validate(table)
     except ValidationError as error:
@@ -47,7 +48,15 @@ def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) ->
         raise CaseError(_explain(first, KINDS[kind])) from None
 
 
-def read_table(source: CaseSource) -> dict[str, Any]:
+def read_table(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The case as plain data, not yet checked."""
+    table = _load(source)
+    for key, value in (overrides or {}).items():
+        table = _with_value(table, key.split("."), value, key)
+    return table
+
+
+def _load(source: CaseSource) -> dict[str, Any]:
     if isinstance(source, Mapping):
         return dict(source)
     path, name = Path(source), os.fspath(source)
@@ -87,6 +96,8 @@ def _with_value(table: Mapping[str, Any], path: list[str], value: Any, key: str)
     inner = table.get(head, {})
     if head == "material" and isinstance(inner, str):
         inner = {"name": inner}
+    if isinstance(inner, list | tuple) and len(rest) == 1 and rest[0] in map(str, range(len(inner))):
+        return {**table, head: [value if str(index) == rest[0] else item for index, item in enumerate(inner)]}
     if not isinstance(inner, Mapping):
         raise CaseError(f"{key}: {head} is a single value, with no keys of its own. Set {head} itself")
     return {**table, head: _with_value(inner, rest, value, key)}

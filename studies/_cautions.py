@@ -12,6 +12,7 @@ from .kinds import Assembly
 # Linear elasticity drops terms of the relative size of the strain, and of the square of the rotation.
 _LARGE_STRAIN = 0.02
 _LARGE_ROTATION = 3.0  # degrees
+_LOCKING = 0.499
 
 
 def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
@@ -19,7 +20,7 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
     if runs_off:
         yield (
             f"The contact runs off {assembly.surface_end}. Where it ends at a sharp edge the pressure is "
-            "singular, so no peak pressure or maximum shear is given."
+            f"singular, so no peak pressure or maximum shear is given. {assembly.run_off_remedy}."
         )
     for name in assembly.elastic:
         field, margin = solution.fields[name], partial(clearance, assembly, name)
@@ -32,9 +33,11 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max() / 2
         rotation = np.degrees(np.abs(gradient[:, 1, 0] - gradient[:, 0, 1]).max() / 2)
         if strain > _LARGE_STRAIN:
-            yield f"Large strain in {name}: {100 * strain:.2g} %. Linear elasticity is itself in doubt."
+            yield f"Large strain in {name}: {100 * strain:,.1f} %. Linear elasticity is itself in doubt."
         if rotation > _LARGE_ROTATION:
-            yield f"Large rotation in {name}: {rotation:.2g} degrees. Linear elasticity is itself in doubt."
+            yield f"Large rotation in {name}: {rotation:,.1f} degrees. Linear elasticity is itself in doubt."
+        if field.plane == "strain" and field.material.nu > _LOCKING:
+            yield f"Nearly incompressible {name}: the elements stiffen above nu = {_LOCKING}, so the error bars may be too small."
         if (strength := field.material.yield_strength) is not None:
             stress = peak_in(solution, name, lambda stress: stress.von_mises, margin).value
             if runs_off or stress > strength:

@@ -25,25 +25,30 @@ _PACKAGES = ("osculant", "numpy", "scipy", "scikit-fem", "gmsh")
 def evaluate(case: Case, *, analytic_only: bool, progress: Callable[[str], None]) -> Result:
     # The dense matrices are small, and threads only get in each other's way on them.
     with threadpool_limits(1, "blas"):
-        assembly, models = case.assembly(), case.models()
-        refinement = Refinement([], None, None) if analytic_only else refine(case, assembly, progress)
-    fem = None if analytic_only else _fem_result(assembly, refinement)
+        models, assembly = case.models(), case.assembly() if case.meshed else None
+        refinement, fem = Refinement([], None, None), None
+        if assembly and not analytic_only:
+            refinement = refine(case, assembly, progress)
+            fem = _fem_result(assembly, refinement)
     solution = refinement.solution
 
-    warnings = list(cautions(assembly, solution)) if solution else []
-    warnings += case.geometry_warnings(fem.approach.value if fem and fem.approach else None)
+    warnings = list(cautions(assembly, solution)) if assembly and solution else []
+    warnings += case.material_warnings()
+    warnings += case.own_warnings(fem.approach.value if fem and fem.approach else None)
     if refinement.shortfall:
         outcome = f"The tolerance of {case.tolerance:g} was not reached" if solution else "No solution was found"
         warnings.append(f"{outcome}: {refinement.shortfall}.")
     return Result(
         kind=case.kind,
         case=case.model_dump(),
-        versions=_versions(),
+        versions=versions(),
         fem=fem,
         models={name: judge(model, fem, case.accept) for name, model in models.items()},
         refinement=[{"dofs": level.dofs} | level.values for level in refinement.levels],
         warnings=warnings,
-        pressure=_pressure_table(assembly.radius, solution.pressures[0] if solution else None, models),
+        pressure=_pressure_table(
+            assembly.radius if assembly else None, solution.pressures[0] if solution else None, models
+        ),
         fields=solution.fields if solution else {},
     )
 
@@ -69,11 +74,12 @@ def _fem_result(assembly: Assembly, refinement: Refinement) -> FemResult:
 
 
 def _pressure_table(
-    radius: float, pressure: Pressure | None, models: Mapping[str, Model]
+    radius: float | None, pressure: Pressure | None, models: Mapping[str, Model]
 ) -> dict[str, NDArray[np.float64]]:
     """Every pressure curve on one set of positions, which crowd towards each curve's edges."""
     curves = {name: model.pressure for name, model in models.items() if model.pressure}
-    spans = [(0.0, min(models[name].quantities["half_width"], np.pi * radius), 40) for name in curves]
+    sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
+    spans = [(0.0, min(size, np.pi * (radius or np.inf)), 40 if pressure else 120) for size in sizes]
     extra = [0.0]
     if pressure:
         curves = {"fem": pressure, **curves}
@@ -84,11 +90,11 @@ def _pressure_table(
     )
     position = np.concatenate([-side[:0:-1], side])
     columns = {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
-    return {"position_mm": position, "angle_deg": np.degrees(position / radius), **columns}
+    return {"position_mm": position} | ({"angle_deg": np.degrees(position / radius)} if radius else {}) | columns
 
 
 @functools.cache
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     def installed(package: str) -> str:
         try:
             return version(package)

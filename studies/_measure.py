@@ -65,10 +65,14 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
         back = solution.problem.bodies[assembly.approach].mesh.boundary("back").nodes[0]
         values["approach"] = 2 * float(solution.fields[assembly.approach].displacement[back, 1])
     if assembly.bore:
-        # On a free surface the hoop stress is the sum of the in-plane stresses.
         field, bore = solution.fields[assembly.bore], _surface(solution, assembly.bore, "bore")
-        hoop = surface_peak(field, lambda stress: stress.xx + stress.yy, bore)
-        values["bore_stress"], unevenness["bore_stress"] = hoop.value, hoop.spread
+        measures: dict[str, Measure] = {"bore_shear": lambda stress: stress.max_shear}
+        if not assembly.parts[assembly.bore].loads:
+            # On a free surface the hoop stress is the sum of the in-plane stresses.
+            measures["bore_stress"] = lambda stress: stress.xx + stress.yy
+        for name, quantity in measures.items():
+            peak = surface_peak(field, quantity, bore)
+            values[name], unevenness[name] = peak.value, peak.spread
     positions = {"peak_pressure": top.peak_position, "centre_pressure": 0.0}
     return Level(solution.dofs, pressure, values, unevenness, positions, body, on_limit)
 

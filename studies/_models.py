@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..analytic import ArcContact, OutsideModelError, hertz, persson, shtaerman, strelnikov
 from ..analytic.materials import Material, Plane, contact_modulus
 
-_NARROW = 0.1  # half-width over the body's size, up to which the body acts as a half-plane
+NARROW = 0.1  # half-width over the body's size, up to which the body acts as a half-plane
 _CLOSE = 0.02  # clearance over radius, up to which two radii may be taken as one
 
 
@@ -51,10 +51,11 @@ class RoundPair:
             contact = self.line_contact()
         except OutsideModelError as error:
             return _no_answer(error)
-        peaks = [contact.shear_peak(nu=m.nu, plane=self.plane) for m in self.materials if not m.rigid]
+        peaks = [contact.peaks(nu=m.nu, plane=self.plane) for m in self.materials if not m.rigid]
         shear = max(peaks, key=lambda peak: peak.max_shear)
-        quantities = self._quantities(contact.peak_pressure, contact.centre_pressure, contact.half_width)
-        return Model(quantities | vars(shear), contact.pressure, self._half_planes(contact.half_width))
+        quantities = self._quantities(contact.peak_pressure, contact.peak_pressure, contact.half_width)
+        quantities |= {"max_shear": shear.max_shear, "max_shear_depth": shear.max_shear_depth}
+        return Model(quantities, contact.pressure, self._half_planes(contact.half_width))
 
     def shtaerman(self) -> Model:
         convex, other = self.radii
@@ -65,7 +66,7 @@ class RoundPair:
         except OutsideModelError as error:
             return _no_answer(error)
         # The series works on the chord; results are along the surface.
-        half_width = convex * math.asin(contact.half_chord / convex)
+        half_width = convex * math.asin(contact.half_width / convex)
         return Model(
             self._quantities(contact.peak_pressure, contact.centre_pressure, half_width),
             lambda s: contact.pressure(convex * np.sin(np.minimum(np.abs(s) / convex, np.pi / 2))),
@@ -101,7 +102,7 @@ class RoundPair:
         except OutsideModelError as error:
             return _no_answer(error)
         reach = tooth_size / contact.half_width
-        small = reach < 0.5 / _NARROW and not self.materials[1].rigid
+        small = reach < 0.5 / NARROW and not self.materials[1].rigid
         broken = [f"the tooth is a half-plane (here it ends {reach:.2g} half-widths away)"] if small else []
         return self._on_arc(contact, broken)
 
@@ -128,7 +129,7 @@ class RoundPair:
         if contact.approach is not None:
             quantities["approach"] = contact.approach
         if (ratio := abs(self._clearance) / self.radius) > _CLOSE:
-            broken = [*broken, f"the two radii are nearly equal (here they differ by {100 * ratio:.3g} %)"]
+            broken = [*broken, f"the two radii are nearly equal (here they differ by {100 * ratio:,.1f} %)"]
         return Model(quantities, contact.pressure, broken)
 
     def _solid(self) -> list[str]:
@@ -138,7 +139,7 @@ class RoundPair:
 
     def _half_planes(self, half_width: float) -> list[str]:
         ratio = half_width / self.radii[0]
-        wide = [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > _NARROW else []
+        wide = [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > NARROW else []
         return wide + self._solid()
 
 

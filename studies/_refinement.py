@@ -85,10 +85,10 @@ def _meets(levels: Sequence[Level], tolerance: float) -> bool:
 
 
 def _stresses_meet(levels: Sequence[Level], tolerance: float) -> bool:
-    """The hoop stress may pass through zero, so it is held to the size of the larger stress."""
+    """The bore's hoop tension may pass through zero, so it is held to the size of the bore's largest stress."""
     errors, values = error_bars(levels), levels[-1].values
-    shear = values["max_shear"] or 0
-    sizes = {"max_shear": shear, "bore_stress": max(2 * shear, abs(values.get("bore_stress") or 0))}
+    at_bore = values.get("bore_shear") or 0
+    sizes = {"max_shear": values["max_shear"] or 0, "bore_shear": at_bore, "bore_stress": 2 * at_bore}
     return all(_within(errors[name], _LOOSER * tolerance * size) for name, size in sizes.items() if name in values)
 
 

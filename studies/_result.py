@@ -22,10 +22,21 @@ QUANTITIES = {
     "centre_pressure": ("Centre pressure", "MPa"),
     "half_width": ("Half-width", "mm"),
     "half_angle": ("Half-angle", "deg"),
-    "max_shear": ("Maximum shear", "MPa"),
-    "max_shear_depth": ("Depth of maximum shear", "mm"),
-    "bore_stress": ("Hoop stress at the bore", "MPa"),
+    "semi_major": ("Major semi-axis", "mm"),
+    "semi_minor": ("Minor semi-axis", "mm"),
+    "major_axis_angle": ("Angle of the major axis", "deg"),
+    "max_shear": ("Maximum shear near the contact", "MPa"),
+    "max_shear_depth": ("Depth of that shear", "mm"),
+    "max_von_mises": ("Maximum von Mises stress", "MPa"),
+    "max_von_mises_depth": ("Depth of that stress", "mm"),
+    "orthogonal_shear": ("Orthogonal shear", "MPa"),
+    "orthogonal_shear_depth": ("Depth of orthogonal shear", "mm"),
+    "surface_tensile_stress": ("Tension at the surface", "MPa"),
+    "bore_stress": ("Largest hoop tension at the bore", "MPa"),
+    "bore_shear": ("Largest shear at the bore", "MPa"),
     "approach": ("Approach", "mm"),
+    "stiffness": ("Stiffness", "N/mm"),
+    "yield_load": ("Load at first yield", "N"),
 }
 
 
@@ -63,6 +74,7 @@ class FemResult(_Record):
     max_shear: Estimate | None = _optional()
     max_shear_depth: Estimate | None = _optional()
     bore_stress: Estimate | None = _optional()
+    bore_shear: Estimate | None = _optional()
     approach: Estimate | None = _optional()
     max_shear_body: str | None = _optional()
     max_shear_on_limit: bool = _optional(False)
@@ -77,14 +89,32 @@ class ModelResult(_Record):
     peak_pressure: float | None = None
     peak_angle: float | None = _optional()
     centre_pressure: float | None = None
-    half_width: float | None = None
-    half_angle: float | None = None
+    half_width: float | None = _optional()
+    half_angle: float | None = _optional()
+    semi_major: float | None = _optional()
+    semi_minor: float | None = _optional()
+    major_axis_angle: float | None = _optional()
     max_shear: float | None = _optional()
     max_shear_depth: float | None = _optional()
+    max_von_mises: float | None = _optional()
+    max_von_mises_depth: float | None = _optional()
+    orthogonal_shear: float | None = _optional()
+    orthogonal_shear_depth: float | None = _optional()
+    surface_tensile_stress: float | None = _optional()
     approach: float | None = _optional()
+    stiffness: float | None = _optional()
+    yield_load: float | None = _optional()
     deviation: dict[str, float]
     verdict: Verdict
     broken_assumptions: list[str]
+
+
+class Finding(_Record):
+    """What a study found. `table` holds the evidence as text, with its header first."""
+
+    question: str
+    answer: str
+    table: list[list[str]] = []
 
 
 class Result(_Record):

@@ -8,7 +8,7 @@ from typing import Any
 from ._case_file import CaseSource, read_case
 from ._evaluate import evaluate
 from ._result import Result
-from .output.folder import check_destination, write_folder
+from .output.folder import RESULT_FILES, check_destination, write_folder
 
 
 def run(
@@ -27,9 +27,9 @@ def run(
 
     Bad input raises `CaseError`. A tolerance that is not reached raises nothing: see `fem.converged`.
     """
-    checked = read_case(case, overrides)
+    checked = read_case(case, overrides, to_mesh=not analytic_only)
     progress = progress or (lambda _: None)
     if out is not None:
-        check_destination(Path(out))
+        check_destination(Path(out), RESULT_FILES)
     result = evaluate(checked, analytic_only=analytic_only, progress=progress)
     return result if out is None else write_folder(result, Path(out), pictures=pictures, progress=progress)

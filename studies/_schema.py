@@ -31,7 +31,7 @@ def must(test: Callable[[float], bool], requirement: str) -> AfterValidator:
 def suggest(word: str, choices: Iterable[str], plural: str) -> str:
     """The remedy for a word that is not among `choices`."""
     choices = list(choices)
-    close = difflib.get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1)
+    close = difflib.get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1, cutoff=0.72)
     guess = "".join(f"Did you mean {choice}? " for choice in choices if choice.lower() in close)
     return f"{guess}The {plural} are: {', '.join(choices)}"
 
@@ -39,9 +39,11 @@ def suggest(word: str, choices: Iterable[str], plural: str) -> str:
 _POSITIVE = must(lambda value: 0 < value < math.inf, "positive and finite")
 
 Length = Annotated[float, BeforeValidator(_units.LENGTH), _POSITIVE]
+Force = Annotated[float, BeforeValidator(_units.FORCE), _POSITIVE]
 LineLoad = Annotated[float, BeforeValidator(_units.LINE_LOAD), _POSITIVE]
 Stress = Annotated[float, BeforeValidator(_units.STRESS), _POSITIVE]
-Angle = Annotated[float, BeforeValidator(_units.ANGLE)]
+Angle = Annotated[float, BeforeValidator(_units.ANGLE), must(math.isfinite, "finite")]
+Fraction = Annotated[float, BeforeValidator(_units.RATIO), must(lambda x: 0 < x < 1, "a fraction above 0 and below 1")]
 Ratio = Annotated[float, BeforeValidator(_units.RATIO)]
 SignedRadius = Annotated[
     float,

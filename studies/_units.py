@@ -55,7 +55,12 @@ class Dimension:
             raise ValueError(f"{unit!r} is not a known unit (letter case matters). {self._remedy}") from error
         # Root units, not dimensions, since Pint takes an angle to be a plain number.
         if registry.get_root_units(given.units)[1] != registry.get_root_units(self.unit)[1]:
-            raise ValueError(f"{text!r} is not {self.name}. {self._remedy}")
+            hint = (
+                " (a force is in lbf or kgf, not lb or kg)"
+                if "[mass]" in given.dimensionality and "[time]" not in given.dimensionality
+                else ""
+            )
+            raise ValueError(f"{text!r} is not {self.name}{hint}. {self._remedy}")
         return float(given.to(self.unit).magnitude)
 
 
@@ -67,6 +72,7 @@ def _registry() -> Any:
 
 
 LENGTH = Dimension("a length", "mm", "0.5 in")
+FORCE = Dimension("a force", "N", "2 kN")
 LINE_LOAD = Dimension("a force per length", "N/mm", "500 kN/m")
 STRESS = Dimension("a stress", "MPa", "210 GPa")
 ANGLE = Dimension("an angle", "degrees", "1 rad")

@@ -13,10 +13,13 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from . import CaseError, example, examples, run, view
+from . import CaseError, Sweep, example, examples, run, study, sweep, view
 from ._case_file import parse_value
 from .output.report import REPORT
-from .output.terminal import print_result
+from .output.terminal import print_findings, print_result
+from .research import STUDIES
+from .sweeps.table import TABLE
+from .sweeps.values import parse_values
 
 BAD_INPUT, FELL_SHORT = 2, 3
 
@@ -27,6 +30,11 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, such as roller.bore_radius=5. Repeatable."),
 ]
+NoPictures = Annotated[bool, typer.Option("--no-pictures", help="Write the numbers and the report only.")]
+AnalyticOnly = Annotated[bool, typer.Option("--analytic-only", help="Skip the finite elements.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write. Default: one under results/.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Local processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's cluster.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -45,20 +53,19 @@ def _root(
 @app.command("run")
 def _run(
     case: CaseArgument,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder. Default: results/CASE.")] = None,
+    out: Out = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print result.json in place of the tables.")] = False,
-    no_pictures: Annotated[bool, typer.Option("--no-pictures", help="Write the numbers and the report only.")] = False,
-    analytic_only: Annotated[bool, typer.Option("--analytic-only", help="Skip the finite elements.")] = False,
+    no_pictures: NoPictures = False,
+    analytic_only: AnalyticOnly = False,
     settings: Settings = None,
 ) -> None:
     """Solve a case, judge each model, and write the result folder."""
     out = out or Path("results") / Path(case).stem
-    overrides = _pairs("--set", settings or [], "roller.bore_radius=5")
     with _progress() as progress:
         result = run(
             case,
             out=out,
-            overrides={key: parse_value(text) for key, text in overrides.items()},
+            overrides=_overrides(settings),
             analytic_only=analytic_only,
             pictures=not no_pictures,
             progress=progress,
@@ -74,14 +81,72 @@ def _run(
         raise typer.Exit(FELL_SHORT)
 
 
+@app.command("sweep")
+def _sweep(
+    case: CaseArgument,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=VALUES", help="A list (0,5,7), or START:STOP:COUNT with an optional :log. Repeatable."
+        ),
+    ],
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_pictures: NoPictures = False,
+    analytic_only: AnalyticOnly = False,
+    settings: Settings = None,
+) -> None:
+    """Run a case for every combination of some keys' values. Run it again to resume."""
+    pairs = _pairs("--vary", vary, "roller.bore_radius=0,5,7")
+    if len(pairs) < len(vary):
+        raise CaseError("--vary: a key is given twice. Put all its values in one list")
+    with _progress() as progress:
+        done = sweep(
+            case,
+            {key: parse_values(key, text) for key, text in pairs.items()},
+            out=out or Path("results") / f"{Path(case).stem}-sweep",
+            overrides=_overrides(settings),
+            analytic_only=analytic_only,
+            pictures=not no_pictures,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    _print_sweep(done)
+    if failed := sum(done.statuses.values()) - done.statuses.get("ok", 0):
+        _say("warning", "yellow", f"Points with no converged answer: {failed}. {TABLE} gives each one's reason.")
+
+
+@app.command("study")
+def _study(
+    name: Annotated[str | None, typer.Argument(help="The study to run.")] = None,
+    out: Out = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Take a much coarser grid.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """List the shipped studies, or run one. Run it again to resume."""
+    if name is None:
+        _print_list({shipped: chosen.summary for shipped, chosen in STUDIES.items()})
+        return
+    with _progress() as progress:
+        out = out or Path("results") / name
+        done = study(name, out=out, quick=quick, jobs=jobs, scheduler=scheduler, progress=progress)
+    print_findings(done.findings, _console())
+    _print_sweep(done)
+    if "crashed" in done.statuses:
+        _say("warning", "yellow", f"Some points crashed, and the findings leave them out. {TABLE} gives the reasons.")
+        raise typer.Exit(FELL_SHORT)
+
+
 @app.command("examples")
 def _examples(name: Annotated[str | None, typer.Argument(help="The case to print.")] = None) -> None:
     """List the shipped cases, or print one to edit."""
     if name is not None:
         sys.stdout.write(example(name))
         return
-    for shipped, summary in examples().items():
-        print(f"{shipped:<17}{summary}")
+    _print_list(examples())
 
 
 @app.command("view")
@@ -91,6 +156,21 @@ def _view(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result f
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_DFL)
     view(folder)
+
+
+def _print_list(summaries: dict[str, str]) -> None:
+    for name, summary in summaries.items():
+        print(f"{name:<17}{summary}")
+
+
+def _print_sweep(done: Sweep) -> None:
+    counts = ", ".join(f"{count} {status}" for status, count in done.statuses.items())
+    print(f"Points: {counts}. Solved in this run: {done.solved}.")
+    print(f"Table: {done.folder / TABLE}\nReport: {done.folder / REPORT}")
+
+
+def _overrides(settings: list[str] | None) -> dict[str, Any]:
+    return {key: parse_value(text) for key, text in _pairs("--set", settings or [], "roller.bore_radius=5").items()}
 
 
 def _pairs(option: str, texts: list[str], sample: str) -> dict[str, str]:

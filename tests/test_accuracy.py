@@ -115,7 +115,7 @@ def test_a_hollow_pin_matches_the_ring_series():
         lambda angle: _circular_kernels.disc(angle, STEEL, "strain") + _circular_kernels.hole(angle, RIGID, "strain"),
         [lambda at, loads: 2 * harmonics * np.cos(np.outer(at, n)) @ np.cos(np.outer(n, loads))],
     )
-    exact, _ = _arc_contact.solve(kernel, line_load=0.5, radius=10, clearance=1e-5, limit=np.pi)
+    exact = _arc_contact.solve(kernel, line_load=0.5, radius=10, clearance=1e-5, limit=np.pi)
     case = {"line_load": 0.5, "pin.radius": 10 - 1e-5, "pin.bore_radius": 7, "hole.material": "rigid"}
     fem = run("pin-in-hole", overrides=case).fem
     assert abs(fem.peak_pressure.value - exact.peak_pressure) <= fem.peak_pressure.error

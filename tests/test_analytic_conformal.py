@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.special import ellipkm1
 
 from osculant.analytic import (
     MATERIALS,
@@ -9,6 +10,7 @@ from osculant.analytic import (
     OutsideModelError,
     contact_modulus,
     hertz,
+    inverse,
     persson,
     shtaerman,
     strelnikov,
@@ -76,7 +78,7 @@ def test_a_tight_fit_has_lames_pressure():
 
 def test_shtaerman_closes_the_true_gap_between_two_circles():
     contact = shtaerman.cylinders(line_load=1000, radius1=10, radius2=-10.01, modulus=MODULUS)
-    a = contact.half_chord
+    a = contact.half_width
 
     def sinking(x):
         term = lambda s: -2 / (np.pi * MODULUS) * contact.pressure(s) * np.log(abs(x - s))  # noqa: E731
@@ -140,3 +142,87 @@ def test_models_say_when_they_have_no_answer():
         shtaerman.cylinders(line_load=1e4, radius1=10, radius2=-10.00001, modulus=MODULUS)
     with pytest.raises(ValueError, match="bore_radius"):
         roller(10)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 7])
+def test_shtaermans_power_laws_close_their_gaps(n):
+    plane = shtaerman.plane_power(line_load=3, coefficient=0.02, n=n, modulus=40)
+    a = plane.half_width
+    assert quad(plane.pressure, -a, a)[0] == pytest.approx(3)
+    slope = quad(plane.pressure, -a, a, weight="cauchy", wvar=0.6 * a)[0] * -2 / (np.pi * 40)
+    assert slope == pytest.approx(2 * n * 0.02 * (0.6 * a) ** (2 * n - 1), rel=1e-6)
+    assert plane.pressure(np.linspace(0, a, 9999)).max() == pytest.approx(plane.peak_pressure, rel=1e-6)
+
+    ring = shtaerman.axisymmetric_power(load=3, coefficient=0.02, n=n, modulus=40)
+    a = ring.half_width
+    assert quad(lambda r: 2 * np.pi * r * ring.pressure(r), 0, a)[0] == pytest.approx(3)
+    for r in (0, 0.7 * a):
+
+        def sinking(s, r=r):
+            return 4 / (np.pi * 40) * ring.pressure(s) * s / (r + s) * ellipkm1(((r - s) / (r + s)) ** 2)
+
+        assert quad(sinking, 0, a, points=[r])[0] == pytest.approx(ring.approach - 0.02 * r ** (2 * n), rel=1e-7)
+
+
+def test_shtaermans_cylinder_in_a_hole_is_not_perssons():
+    materials = {"pin": STEEL, "plate": STEEL}
+    contact = shtaerman.cylinder_in_hole(line_load=STEEL.plane_modulus(), radius=1e3, clearance=1.382, **materials)
+    assert contact.half_angle == pytest.approx(60, abs=0.01)
+    looseness = inverse.pin_clearance_for_arc(half_angle=60, line_load=STEEL.plane_modulus(), **materials)
+    assert looseness == pytest.approx(1.067, abs=5e-4)
+
+
+def test_arrays_broadcast_through_every_model():
+    loads, x = np.array([[200], [500]]), np.linspace(0, 3, 4)[:, None, None]
+    models = [
+        lambda q, c: pin(c, line_load=q),
+        lambda q, c: roller(5, line_load=q, clearance=c),
+        lambda q, c: shtaerman.cylinders(line_load=q, radius1=10, radius2=-10 - c, modulus=MODULUS),
+        lambda q, c: shtaerman.plane_power(line_load=q, coefficient=c / 1e3, n=2, modulus=MODULUS),
+        lambda q, c: hertz.line_contact(line_load=q, reduced_radius=100 / c, modulus=MODULUS),
+    ]
+    for model in models:
+        many, one = model(loads, np.array([0.05, 0.1, 0.2])), model(500, 0.2)
+        assert many.peak_pressure.shape == many.half_width.shape == (2, 3)
+        assert isinstance(one.peak_pressure, float)
+        assert many.half_width[1, 2] == pytest.approx(one.half_width)
+        assert many.pressure(x)[:, 1, 2] == pytest.approx(one.pressure(x.ravel()))
+
+
+def test_inverse_questions_undo_the_models():
+    assert inverse.line_load_for_pressure(peak_pressure=191.65, reduced_radius=1000, modulus=MODULUS) == pytest.approx(
+        1000, rel=1e-4
+    )
+    bodies = {"radii1": (10, 40), "radii2": (-11, 90), "modulus": MODULUS, "angle": 5}
+    load = inverse.point_load_for_pressure(peak_pressure=[900, 1500], **bodies)
+    assert hertz.point_contact(load=load, **bodies).peak_pressure == pytest.approx([900, 1500])
+
+    like = {"pin": STEEL, "plate": STEEL}
+    loads = inverse.pin_load_for_pressure(peak_pressure=[83.5139, 59.9629], radius=10, clearance=[0.01, 0], **like)
+    assert loads == pytest.approx(1000, rel=1e-5)
+    clearances = inverse.pin_clearance_for_arc(half_angle=[18.4934, 84.8279, 120.0522], line_load=1000, **like)
+    assert clearances == pytest.approx([0.1, 0, -0.002], abs=3e-7)
+    unlike = inverse.pin_clearance_for_arc(half_angle=53.5396, line_load=1000, pin=STEEL, plate=BRONZE)
+    assert unlike == pytest.approx(0.01, rel=1e-5)
+
+    ring = {"radius": 10, "bore_radius": 7, "roller": STEEL, "tooth": RIGID}
+    solid = ring | {"bore_radius": 0}
+    assert inverse.roller_load_for_pressure(peak_pressure=196.80, clearance=0.1, **solid) == pytest.approx(
+        500, rel=1e-4
+    )
+    assert inverse.roller_clearance_for_arc(half_angle=32.458, line_load=500, **ring) == pytest.approx(0.1, rel=1e-4)
+
+
+def test_the_allowed_load_of_a_hollow_roller_is_the_least_one():
+    loads = np.geomspace(80, 400, 15)
+    peaks = roller(7, line_load=loads).peak_pressure
+    assert peaks[-1] < 0.9 * peaks.max()
+    ring = {"radius": 10, "clearance": 0.1, "bore_radius": 7, "roller": STEEL, "tooth": RIGID}
+    load = inverse.roller_load_for_pressure(peak_pressure=0.9999 * peaks.max(), **ring)
+    assert load < loads[peaks.argmax()]
+    assert roller(7, line_load=load).peak_pressure == pytest.approx(0.9999 * peaks.max())
+
+
+def test_a_pressure_below_that_of_the_fit_has_no_load():
+    with pytest.raises(OutsideModelError, match="no load"):
+        inverse.pin_load_for_pressure(peak_pressure=50, radius=10, clearance=-0.01, pin=STEEL, plate=STEEL)

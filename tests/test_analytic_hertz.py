@@ -37,14 +37,14 @@ def test_line_stress_meets_the_surface_tractions():
 
 
 def test_line_shear_peak():
-    peak = CONTACT.shear_peak(nu=0.3)
+    peak = CONTACT.peaks(nu=0.3)
     assert peak.max_shear / 30 == pytest.approx(0.3003, abs=5e-5)
     assert peak.max_shear_depth / 2 == pytest.approx(0.786, abs=5e-4)
 
 
 @pytest.mark.parametrize("state", [{"nu": 0.3, "plane": "stress"}, {"nu": 0.0}])
 def test_with_no_stress_along_the_line_the_shear_peaks_at_the_surface(state):
-    peak = CONTACT.shear_peak(**state)
+    peak = CONTACT.peaks(**state)
     assert (peak.max_shear, peak.max_shear_depth) == pytest.approx((15, 0))
 
 

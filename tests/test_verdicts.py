@@ -3,7 +3,7 @@ import pytest
 from osculant.studies import Estimate, FemResult, _refinement, run
 from osculant.studies._models import Model
 from osculant.studies._verdict import judge
-from osculant.studies.output.wording import rounded
+from osculant.studies.output.wording import findings, rounded
 
 
 def fem(error):
@@ -69,6 +69,25 @@ def test_yield_is_warned_of_in_the_body_that_yields():
     strengths = {"body1.material.yield_strength": 960, "body2.material.yield_strength": "0.9 GPa"}
     (warning,) = run("cylinders", overrides=strengths).warnings
     assert warning.startswith("Yield in body2")
+
+
+def test_a_higher_shear_at_the_bore_is_reported():
+    result = run("roller-in-tooth", overrides={"roller.bore_radius": 3})
+    assert result.fem.bore_shear.value == pytest.approx(result.fields["roller"].stress([3, 10]).max_shear, rel=0.01)
+    assert result.fem.bore_shear.value > 2 * result.fem.max_shear.value
+    assert "It is larger still at the bore." in findings(result)
+
+
+def test_a_rubbery_plate_feels_its_clamp_and_is_warned_of(monkeypatch):
+    monkeypatch.setattr(_refinement, "_MOST_DOFS", 10_000)
+    result = run("pin-in-hole", overrides={"hole.material.nu": 0.4999})
+    assert "plate is infinite" in result.models["persson"].broken_assumptions[0]
+    assert result.warnings[0].startswith("Nearly incompressible hole")
+
+
+def test_a_modulus_in_pascals_is_warned_of():
+    (warning,) = run("cylinders", overrides={"body2.material.E": 210e9}, analytic_only=True).warnings
+    assert warning.startswith("body2.material.E is 2.1e+11 MPa")
 
 
 def test_teeth_that_would_meet_are_warned_of():

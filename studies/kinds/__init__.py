@@ -2,11 +2,13 @@
 
 from ._base import Assembly, Case
 from .cylinders import Cylinders
+from .ellipsoids import Ellipsoids
 from .pin_in_hole import PinInHole
 from .roller_in_tooth import RollerInTooth
 
 KINDS: dict[str, type[Case]] = {
     "cylinders": Cylinders,
+    "ellipsoids": Ellipsoids,
     "pin-in-hole": PinInHole,
     "roller-in-tooth": RollerInTooth,
 }

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import model_validator
 
@@ -11,7 +11,9 @@ from ...analytic.materials import Material, Plane
 from ...fem import Load, Mirror, Support
 from ...meshes import Outline
 from .._models import Model
-from .._schema import BodyTable, Ratio, Table, WrongKeyError, must
+from .._schema import BodyTable, Fraction, Ratio, Table, WrongKeyError, must
+
+_STIFFEST = 5e8  # MPa; the modulus of any structural material passes this if it is given in Pa
 
 AXIS = Mirror("axis", 0)
 CLAMPED = (Support("back", (0.0, 0.0)),)
@@ -32,7 +34,7 @@ class Assembly:
     """The finite-element side of a case, symmetric about the line of load x = 0.
 
     `radius` turns arc lengths into angles. `rough_half_width` only sizes the first mesh.
-    `surface_end` completes the sentence "The contact reaches ...", with a remedy.
+    `surface_end` completes the sentence "The contact runs off ...".
     `approach` names a part whose back moves by half the approach, and `bore` one whose bore is watched.
     """
 
@@ -40,7 +42,8 @@ class Assembly:
     radius: float
     rough_half_width: float
     mirrors: Sequence[Mirror] = (AXIS,)
-    surface_end: str = "the end of the surfaces that face each other. Lower the load"
+    surface_end: str = "the end of the surfaces that face each other"
+    run_off_remedy: str = "Lower the load"
     approach: str | None = None
     bore: str | None = None
 
@@ -50,9 +53,12 @@ class Assembly:
 
 
 class Case(Table):
+    #: False for a kind that has closed forms only.
+    meshed: ClassVar[bool] = True
+
     kind: str
-    tolerance: Annotated[Ratio, must(lambda value: 0 < value < 1, "a fraction above 0 and below 1")] = 1e-3
-    accept: Annotated[Ratio, must(lambda value: 0 < value < 1, "a fraction above 0 and below 1")] = 0.02
+    tolerance: Fraction = 1e-3
+    accept: Fraction = 0.02
     plane: Plane = "strain"
     friction: Annotated[Ratio, must(lambda value: value == 0, "0 (only frictionless contact is solved)")] = 0.0
 
@@ -62,9 +68,16 @@ class Case(Table):
     @abstractmethod
     def models(self) -> dict[str, Model]: ...
 
-    def geometry_warnings(self, approach: float | None) -> list[str]:
+    def own_warnings(self, approach: float | None) -> list[str]:
         """What the kind itself has to warn of, given the finite-element approach."""
         return []
+
+    def material_warnings(self) -> list[str]:
+        return [
+            f"{name}.material.E is {table.material.E:g} MPa, far stiffer than diamond. Was it meant in Pa?"
+            for name, table in self
+            if isinstance(table, BodyTable) and table.material and table.material.E > _STIFFEST
+        ]
 
     @model_validator(mode="after")
     def _one_is_elastic(self) -> "Case":

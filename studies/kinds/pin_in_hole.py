@@ -1,5 +1,7 @@
 """A solid or hollow pin in a hole in a round, clamped plate."""
 
+import math
+
 from pydantic import Field, model_validator
 
 from ...fem import Load
@@ -48,11 +50,18 @@ class PinInHole(Case):
             "pin": Part(shapes.pin(pin.radius, pin.bore_radius), pin.constants, loads=[load]),
             "hole": Part(shapes.plate(hole.radius, hole.outer_radius), hole.constants, CLAMPED),
         }
-        return Assembly(parts, hole.radius, self._pair().rough_half_width())
+        return Assembly(
+            parts,
+            hole.radius,
+            self._pair().rough_half_width(),
+            bore="pin" if pin.bore_radius and pin.material else None,
+        )
 
     def models(self) -> dict[str, Model]:
         pair, reach = self._pair(), self.hole.outer_radius / self.hole.radius
-        finite = reach < _NEARLY_INFINITE and self.hole.material is not None
+        # A clamp is felt from farther away where the plate cannot change its volume.
+        needed = _NEARLY_INFINITE / math.sqrt(self.hole.constants.kolosov(self.plane) - 1)
+        finite = reach < needed and self.hole.material is not None
         plate = [f"the plate is infinite (here it is clamped at {reach:.3g} radii)"] if finite else []
         return {"hertz": pair.hertz(), "shtaerman": pair.shtaerman(), "persson": pair.persson(plate)}
 

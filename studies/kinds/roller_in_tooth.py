@@ -71,7 +71,8 @@ class RollerInTooth(Case):
             radius=roller.radius,
             rough_half_width=self._pair().rough_half_width(),
             mirrors=(AXIS, Mirror("midplane", 1, roller.radius)),
-            surface_end="the edge of the groove. Raise tooth.groove_half_angle, or lower the load or the bore",
+            surface_end="the edge of the groove",
+            run_off_remedy="Raise tooth.groove_half_angle, or lower the load or the bore",
             approach="tooth",
             bore="roller" if roller.bore_radius and roller.material else None,
         )
@@ -85,7 +86,7 @@ class RollerInTooth(Case):
             "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
         }
 
-    def geometry_warnings(self, approach: float | None) -> list[str]:
+    def own_warnings(self, approach: float | None) -> list[str]:
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
         if 2 * (self.roller.radius - groove_depth) > (approach or 0):
             return []

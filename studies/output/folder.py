@@ -4,7 +4,8 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from .._result import Result
@@ -13,51 +14,65 @@ from .files import FIELDS, PRESSURE, RESULT, write_numbers, write_result
 from .pictures import CAPTIONS, draw_pictures
 from .report import REPORT, write_report
 
+_INDEXES = (RESULT, "sweep.json", "study.json")
 # result.json is last, so that a folder which has one is whole.
-_OWN_FILES = (PRESSURE, FIELDS, *CAPTIONS, REPORT, RESULT)
+RESULT_FILES = (PRESSURE, FIELDS, *CAPTIONS, REPORT, RESULT)
 
 
-def check_destination(folder: Path) -> None:
-    """Refuse a folder that cannot be written, before any time is spent."""
+def check_destination(folder: Path, own_files: Sequence[str]) -> None:
+    """Refuse a folder that cannot be written, or that holds other work, before any time is spent."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise CaseError(f"--out: cannot write to {folder} ({error.strerror}). Choose another folder") from None
-    for name in _OWN_FILES:
+    for index in _INDEXES:
+        if index not in own_files and (folder / index).exists():
+            raise CaseError(
+                f"--out: {folder} holds a {Path(index).stem}, whose report would be lost. Choose another folder"
+            )
+    for name in own_files:
         if (folder / name).is_dir():
             raise CaseError(f"--out: {folder / name} is a folder. Move it, or choose another place")
 
 
 def write_folder(result: Result, folder: Path, *, pictures: bool, progress: Callable[[str], None]) -> Result:
     """Returns the result as written, which has a warning for any picture that could not be drawn."""
-    folder.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-    try:
+    fell_short = result.fem and not result.fem.converged
+    keep = _spare_name(folder) if fell_short and _holds_answer(folder) else None
+    with staged(folder, RESULT_FILES, keep) as staging:
         write_numbers(result, staging)
         warnings = []
         if pictures:
             progress("drawing the pictures")
             warnings += draw_pictures(result, staging)
-        keep = _spare_name(folder) if result.fem and not result.fem.converged and _holds_answer(folder) else None
         if keep:
             warnings.append(f"The earlier result in this folder is kept in its subfolder {keep.name}.")
         if warnings:
             result = result.model_copy(update={"warnings": [*result.warnings, *warnings]})
             write_result(result, staging)
         write_report(result, staging)
-        _swap(staging, folder, keep)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
     return result
 
 
-def _swap(staging: Path, folder: Path, keep: Path | None) -> None:
+@contextmanager
+def staged(folder: Path, own_files: Sequence[str], keep: Path | None = None) -> Iterator[Path]:
+    """A hidden folder to write in. If all goes well its files replace the `own_files`, which `keep` may receive."""
+    folder.mkdir(parents=True, exist_ok=True)
+    staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+    try:
+        yield staging
+        _swap(staging, folder, own_files, keep)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _swap(staging: Path, folder: Path, own_files: Sequence[str], keep: Path | None) -> None:
     """Move the earlier files aside and the new ones in. If that stops halfway, move them all back."""
     aside = keep or _spare_name(folder)
     aside.mkdir()
-    moves = [(folder / name, aside / name) for name in reversed(_OWN_FILES) if os.path.lexists(folder / name)]
-    moves += [(staging / name, folder / name) for name in _OWN_FILES if (staging / name).exists()]
+    moves = [(folder / name, aside / name) for name in reversed(own_files) if os.path.lexists(folder / name)]
+    moves += [(staging / name, folder / name) for name in own_files if (staging / name).exists()]
     try:
         for source, target in moves:
             source.replace(target)

@@ -9,7 +9,7 @@ from .._result import Result
 CAPTIONS = {
     "pressure.png": "Contact pressure along the surface, with every model laid over it.",
     "depth.png": "Stress along the line of load, against depth in each elastic body.",
-    "von_mises_contact.png": "Von Mises stress at the contact.",
+    "von_mises_contact.png": "Von Mises stress at the contact. A point load or sharp corner may pass the scale.",
     "von_mises_assembly.png": "Von Mises stress in the whole assembly, on a logarithmic scale.",
     "max_shear_contact.png": "Maximum (Tresca) shear at the contact.",
     "max_shear_assembly.png": "Maximum (Tresca) shear in the whole assembly, on a logarithmic scale.",

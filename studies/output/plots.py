@@ -20,6 +20,8 @@ STYLES = {
     "persson": ("#0072b2", "-."),
     "strelnikov": ("#009e73", "--"),
 }
+#: Colours and marks for curves that are not models.
+SERIES = tuple(zip(("#000000", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"), "os^vDP", strict=True))
 _COMPONENTS = {
     "xx": ("along the surface", "#0072b2"),
     "yy": ("along the load", "#d55e00"),
@@ -36,7 +38,7 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def plots(result: Result) -> Iterator[tuple[str, Figure]]:
-    if len(result.pressure) > 2:
+    if any(column.endswith("_MPa") for column in result.pressure):
         yield "pressure.png", pressure_plot(result)
     if result.fields:
         yield "depth.png", depth_plot(result)
@@ -46,8 +48,10 @@ def plots(result: Result) -> Iterator[tuple[str, Figure]]:
 def pressure_plot(result: Result) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
-    position, angle, *_ = result.pressure.values()
-    for column, values in list(result.pressure.items())[2:]:
+    position, angle = result.pressure["position_mm"], result.pressure.get("angle_deg")
+    for column, values in result.pressure.items():
+        if not column.endswith("_MPa"):
+            continue
         name = column.removesuffix("_MPa")
         colour, dashes = STYLES[name]
         label = f"{name.capitalize()}: {result.models[name].verdict}" if name in result.models else "Finite elements"
@@ -60,11 +64,16 @@ def pressure_plot(result: Result) -> Figure:
         others = [model.peak_pressure or 0 for model in result.models.values()]
         axes.set_ylim(top=1.1 * max(3 * float(np.average(fem, weights=np.gradient(position))), *others))
         title += " (unbounded at the edge)"
-    axes.set(title=title, xlabel="Distance along the surface, mm", ylabel="Pressure, MPa")
+    axes.set(
+        title=title,
+        xlabel=f"Distance along the {'major axis' if angle is None else 'surface'}, mm",
+        ylabel="Pressure, MPa",
+    )
     axes.set_ylim(bottom=0)
-    degrees = angle[-1] / position[-1]
-    top = axes.secondary_xaxis("top", functions=(lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees)))
-    top.set_xlabel("Angle from the line of load, degrees")
+    if angle is not None:
+        degrees = angle[-1] / position[-1]
+        scales = (lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
+        axes.secondary_xaxis("top", functions=scales).set_xlabel("Angle from the line of load, degrees")
     axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure
@@ -106,7 +115,15 @@ def _draw_depth(axes: Axes, result: Result, field: Field) -> None:
 
 def convergence_plot(result: Result) -> Figure:
     last = result.refinement[-1]
-    names = [name for name in ("peak_pressure", "half_width", "max_shear", "centre_pressure") if last[name]][:3]
+    # A quantity that the geometry fixes, such as the width of a closed fit, has nothing to show.
+    moving = [
+        name
+        for name, value in last.items()
+        if value and any(abs((level[name] or 0) / value - 1) > 1e-9 for level in result.refinement)
+    ]
+    names = [name for name in ("peak_pressure", "half_width", "max_shear", "centre_pressure") if name in moving][
+        :3
+    ] or ["half_width"]
     figure = new_figure()
     panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     dofs = [level["dofs"] or 0 for level in result.refinement]
@@ -117,7 +134,7 @@ def convergence_plot(result: Result) -> Figure:
         if estimate.error:
             bar = 100 * estimate.error / estimate.value
             axes.axhspan(-bar, bar, color="#0072b2", alpha=0.2, label="Error bar of the last")
-        axes.set(xscale="log", ylabel=f"{QUANTITIES[name][0]}, %")
+        axes.set(xscale="log", ylabel=f"{QUANTITIES[name][0].removesuffix(' near the contact')}, %")
         axes.grid(alpha=0.3)
     axes.set_xticks(dofs, [f"{count:,}" for count in dofs])
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -17,6 +17,8 @@ def write_report(result: Result, folder: Path) -> None:
     page = render(
         "report.html.jinja",
         result=result,
+        title=wording.title(result),
+        closed_forms=wording.closed_form_rows(result),
         headline=wording.headline(result),
         findings=wording.findings(result),
         quantities=wording.quantity_rows(result),

@@ -96,9 +96,10 @@ def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8])
     axes.ticklabel_format(scilimits=(-3, 5))
 
     title = f"{LABELS.get(shot, 'Mesh')} {'in the whole assembly' if frame.whole else 'at the contact'}"
-    legend = dict(zip(view.fields, _BODY_COLOURS, strict=True))
+    names = [f"{name} (rigid)" if field.material.rigid else name for name, field in view.fields.items()]
+    legend = dict(zip(names, _BODY_COLOURS, strict=True))
     if shot != "mesh":
-        legend = {f"{name} (rigid)": RIGID_COLOUR for name, field in view.fields.items() if field.material.rigid}
+        legend = {name: RIGID_COLOUR for name in names if name not in view.fields}
         _add_colour_bars(figure, scales := view.scales(shot, frame))
         title += " (a scale for each body)" if len(scales) > 1 else ""
     axes.set_title(title, y=1.03)

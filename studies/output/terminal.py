@@ -1,18 +1,20 @@
 """A result as tables in the terminal."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from .._result import Result
+from .._result import Finding, Result
 from . import wording
 
 _COLOURS = {"holds": "green", "fails": "red", "undecided": "yellow"}
 
 
 def print_result(result: Result, console: Console) -> None:
-    console.print(Text.assemble((result.kind, "bold"), f", plane {result.case['plane']}"))
+    console.print(wording.title(result), style="bold")
     console.print(wording.headline(result))
     if rows := wording.quantity_rows(result):
         table = _table("Finite elements", ["Value", "Mesh error"], "Unit")
@@ -22,15 +24,31 @@ def print_result(result: Result, console: Console) -> None:
         for line in wording.findings(result):
             console.print(line)
 
-    verdict = f"Verdict at {100 * result.case['accept']:g} %"
-    table = _table("Model", ["Peak, MPa", "Deviation", "Half-width, mm", "Deviation"], verdict)
     models = wording.model_rows(result)
-    for model in models:
-        table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))
+    if result.fem:
+        verdict = f"Verdict at {100 * result.case['accept']:g} %"
+        table = _table("Model", ["Peak, MPa", "Deviation", "Half-width, mm", "Deviation"], verdict)
+        for model in models:
+            table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))
+    else:
+        table = _table("", [model.name for model in models], "Unit")
+        for cells in wording.closed_form_rows(result):
+            table.add_row(*cells)
     console.print(table)
     for model in models:
         for note in model.notes:
             console.print(f"{model.name}: {note}", soft_wrap=True)
+
+
+def print_findings(findings: Sequence[Finding], console: Console) -> None:
+    for finding in findings:
+        console.print(Text.assemble("\n", (finding.question, "bold"), " ", finding.answer), soft_wrap=True)
+        if finding.table:
+            header, *rows = finding.table
+            table = _table(header[0], header[1:-1], header[-1])
+            for cells in rows:
+                table.add_row(*cells)
+            console.print(table)
 
 
 def _table(first: str, figures: list[str], last: str) -> Table:

@@ -25,6 +25,20 @@ class ModelRow:
     notes: list[str]
 
 
+def title(result: Result) -> str:
+    return f"{result.kind}, plane {result.case['plane']}" if "line_load" in result.case else result.kind
+
+
+def closed_form_rows(result: Result) -> list[list[str]]:
+    """Each quantity that any model gives: its label, its value in each model, and its unit."""
+    rows = []
+    for name, (label, unit) in QUANTITIES.items():
+        values = [getattr(model, name, None) for model in result.models.values()]
+        if any(value is not None for value in values):
+            rows.append([label, *("" if value is None else f"{value:.6g}" for value in values), unit])
+    return rows
+
+
 def headline(result: Result) -> str:
     fem = result.fem
     if fem is None:
@@ -47,7 +61,9 @@ def findings(result: Result) -> list[str]:
         lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
     if fem.max_shear_body:
         limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
-        lines.append(f"The maximum shear is in the body {fem.max_shear_body!r}{limit}.")
+        lines.append(f"Near the contact, the shear is largest in the body {fem.max_shear_body!r}{limit}.")
+    if fem.bore_shear and _clearly_above(fem.bore_shear, fem.max_shear):
+        lines.append("It is larger still at the bore.")
     return lines
 
 

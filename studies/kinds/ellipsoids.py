@@ -1,0 +1,112 @@
+"""Two doubly curved bodies that touch at a point. It has closed forms only."""
+
+import math
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, model_validator
+
+from ...analytic import OutsideModelError, contact_modulus, hertz
+from .._models import NARROW, Model
+from .._schema import Angle, BodyTable, CaseError, Force, Fraction, SignedRadius, WrongKeyError
+from ._base import Assembly, Case
+
+
+def _two_values(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("must be the two principal radii, as in [10, inf]")
+    return list(value)
+
+
+class Ellipsoid(BodyTable):
+    radii: Annotated[list[SignedRadius], BeforeValidator(_two_values)]
+
+
+class Ellipsoids(Case):
+    meshed: ClassVar[bool] = False
+
+    tolerance: Fraction = 1e-2
+    load: Force
+    angle: Angle = 0.0
+    body1: Ellipsoid
+    body2: Ellipsoid
+
+    @model_validator(mode="after")
+    def _touch_at_a_point(self) -> "Ellipsoids":
+        try:
+            self._contact()
+        except OutsideModelError:
+            raise WrongKeyError(
+                "body1.radii and body2.radii",
+                "the gap does not open in every direction. Make each concave radius larger than the convex one "
+                'that it meets, check angle, or use kind = "cylinders" for a line of contact',
+            ) from None
+        return self
+
+    def assembly(self) -> Assembly:
+        raise CaseError("kind: ellipsoids has no finite elements")
+
+    def models(self) -> dict[str, Model]:
+        contact = self._contact()
+        quantities = {
+            "peak_pressure": contact.peak_pressure,
+            "centre_pressure": contact.peak_pressure,
+            "semi_major": contact.semi_major,
+            "semi_minor": contact.semi_minor,
+            "major_axis_angle": contact.major_axis_angle,
+            "approach": contact.approach,
+            "stiffness": contact.stiffness,
+        }
+        ratio = self._widest(contact)
+        broken = [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
+        return {"hertz": Model(quantities | self._stresses(contact), contact.pressure, broken)}
+
+    def own_warnings(self, approach: float | None) -> list[str]:
+        return [
+            f"Yield in {name}: by Hertz it begins at {load:.4g} N. The elastic answer does not hold there."
+            for name, load in self._yield_loads(self._contact()).items()
+            if load < self.load
+        ]
+
+    def _contact(self) -> hertz.EllipticalContact:
+        (r11, r12), (r21, r22) = self.body1.radii, self.body2.radii
+        modulus = contact_modulus(self.body1.constants, self.body2.constants)
+        return hertz.point_contact(
+            load=self.load, radii1=(r11, r12), radii2=(r21, r22), modulus=modulus, angle=self.angle
+        )
+
+    def _widest(self, contact: hertz.EllipticalContact) -> float:
+        """The contact's greatest reach along a body's principal direction, over the radius there."""
+        ratios = []
+        for body, turn in ((self.body1, 0.0), (self.body2, self.angle)):
+            for radius, direction in zip(body.radii, (turn, turn + 90), strict=True):
+                off = math.radians(direction - contact.major_axis_angle)
+                ratios.append(
+                    math.hypot(contact.semi_major * math.cos(off), contact.semi_minor * math.sin(off)) / abs(radius)
+                )
+        return max(ratios)
+
+    def _stresses(self, contact: hertz.EllipticalContact) -> dict[str, float]:
+        """Those of whichever body has the higher. They are left out for a negative ν, where they may lie anywhere."""
+        ratios = [body.material.nu for body in (self.body1, self.body2) if body.material]
+        if min(ratios) < 0:
+            return {}
+        peaks = [contact.peaks(nu=nu) for nu in ratios]
+        shear, mises = max(peaks, key=lambda peak: peak.max_shear), max(peaks, key=lambda peak: peak.von_mises)
+        loads = self._yield_loads(contact).values()
+        return {
+            "max_shear": shear.max_shear,
+            "max_shear_depth": shear.max_shear_depth,
+            "max_von_mises": mises.von_mises,
+            "max_von_mises_depth": mises.von_mises_depth,
+            "orthogonal_shear": shear.orthogonal_shear,
+            "orthogonal_shear_depth": shear.orthogonal_shear_depth,
+            "surface_tensile_stress": contact.stress(contact.semi_major, 0, 0, nu=min(ratios)).xx,
+        } | ({"yield_load": min(loads)} if loads else {})
+
+    def _yield_loads(self, contact: hertz.EllipticalContact) -> dict[str, float]:
+        materials = {"body1": self.body1.material, "body2": self.body2.material}
+        return {
+            name: contact.yield_load(yield_strength=material.yield_strength, nu=material.nu)
+            for name, material in materials.items()
+            if material and material.yield_strength and material.nu >= 0
+        }

@@ -1,0 +1,48 @@
+"""The shipped studies. Each is one module that chooses its points, states its findings and draws them."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from .._schema import CaseError, suggest
+from ..output.folder import check_destination
+from ..sweeps.pools import open_pool
+from ..sweeps.store import Point, Store
+from ..sweeps.summary import Summary, Sweep
+from ..sweeps.table import row
+from . import close_curvature, hertz_limits
+from ._base import Row, Study
+
+STUDIES: dict[str, Study] = {"close-curvature": close_curvature.STUDY, "hertz-limits": hertz_limits.STUDY}
+
+
+def study(
+    name: str,
+    *,
+    out: str | os.PathLike[str],
+    quick: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sweep:
+    """Run a shipped study, as a sweep that can be resumed. `quick` takes a much coarser grid."""
+    if name not in STUDIES:
+        raise CaseError(f"there is no study {name!r}. {suggest(name, STUDIES, 'studies')}")
+    chosen, folder = STUDIES[name], Path(out)
+    summary = Summary(f"Study: {name}", chosen.setting, "study.json", {"study": name, "quick": quick}, chosen.captions)
+    check_destination(folder, summary.files)
+    store, points, rows, solved = Store(folder, analytic_only=False), list[Point](), list[Row](), 0
+    with open_pool(jobs, scheduler) as pool:
+
+        def solve(batch: list[Point]) -> list[Row]:
+            nonlocal solved
+            solved += store.fill(batch, len(batch), pool, progress or (lambda _: None))
+            points.extend(batch)
+            rows.extend(row(point, store.record(point)) for point in batch)
+            return rows
+
+        chosen.explore(solve, quick)
+    findings = chosen.findings(rows)
+    return Sweep(
+        folder, summary.write(folder, store, lambda: points, lambda _: chosen.draw(rows), findings), solved, findings
+    )

@@ -1,0 +1,64 @@
+"""What every study provides."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._result import Finding
+from ..sweeps.store import Point
+from ..sweeps.table import numbers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+#: One row of sweep.csv.
+Row = dict[str, Any]
+#: Solves a batch of points, and returns the rows of all the points so far.
+Solve = Callable[[list[Point]], list[Row]]
+
+
+@dataclass(frozen=True)
+class Study:
+    """`explore` takes a `Solve`, and whether to be quick. It may choose later points from earlier answers."""
+
+    summary: str
+    setting: str
+    captions: Mapping[str, str]
+    explore: Callable[[Solve, bool], None]
+    findings: Callable[[list[Row]], list[Finding]]
+    draw: Callable[[list[Row]], Iterable[tuple[str, "Figure"]]]
+
+
+def where(rows: Sequence[Row], **labels: Any) -> list[Row]:
+    return [row for row in rows if all(row[name] == value for name, value in labels.items())]
+
+
+def distinct(rows: Sequence[Row], name: str) -> list[Any]:
+    return list(dict.fromkeys(row[name] for row in rows))
+
+
+def column(rows: Sequence[Row], name: str) -> NDArray[np.float64]:
+    """NaN where a point has no such number, or did not converge."""
+    return numbers([row if row["status"] == "ok" else {} for row in rows], [name])[name]
+
+
+def crossing(x: NDArray[np.float64], error: NDArray[np.float64], limit: float) -> str:
+    """Where an error first passes a limit as x rises, interpolated on logarithmic axes."""
+    x, error = x[np.isfinite(error)], np.abs(error[np.isfinite(error)])
+    if not len(x):
+        return "no data"
+    if not (error > limit).any():
+        return f"> {x[-1]:.2g}"
+    first = int(np.argmax(error > limit))
+    if not first:
+        return f"< {x[0]:.2g}"
+    ends = slice(first - 1, first + 1)
+    return f"{math.exp(np.interp(math.log(limit), np.log(np.maximum(error[ends], 1e-12)), np.log(x[ends]))):.2g}"
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.{2 if abs(fraction) < 0.01 else 1 if abs(fraction) < 1 else 0}f} %"

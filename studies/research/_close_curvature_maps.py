@@ -1,0 +1,118 @@
+"""The close-curvature study's pictures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+
+from ..output.plots import SERIES, new_figure
+from ._base import Row, column, distinct, where
+from ._close_curvature_findings import MODELS, best_bore, error, lifts_off, searched, two_peaks
+
+_CONTOURS = np.array([0.01, 0.05, 0.1])
+_BANDS = np.log10([1e-12, *_CONTOURS, 1e12])
+_COLOURS = ListedColormap(colormaps["viridis_r"]([0.02, 0.25, 0.45, 0.65]))
+
+
+def figures(rows: list[Row]) -> Iterator[tuple[str, Figure]]:
+    for teeth in distinct(where(rows, part="map"), "teeth"):
+        yield f"validity_{teeth}.png", _validity(where(rows, part="map", teeth=teeth), teeth)
+    if groups := searched(rows):
+        yield "best_bore.png", _best_bores(groups)
+    yield "lift_off.png", _lift_off(where(rows, part="thin"))
+
+
+def _validity(grid: list[Row], teeth: str) -> Figure:
+    figure = new_figure(10, 8.4)
+    panels = figure.subplots(2, 2, sharex=True, sharey=True)
+    for axes, model in zip(panels.flat, MODELS, strict=True):
+        _draw_map(axes, grid, model)
+        axes.set(title=model.capitalize(), xscale="log", xlabel="Load parameter Q / (E* ΔR)", ylabel="Bore ratio")
+        axes.label_outer()
+    bar = figure.colorbar(ScalarMappable(BoundaryNorm(_BANDS, _COLOURS.N), _COLOURS), ax=panels, shrink=0.6)
+    bar.set_ticks(np.log10(_CONTOURS).tolist(), labels=[f"{100 * level:g} %" for level in _CONTOURS])
+    bar.set_label("Error in peak pressure or half-width, whichever is larger")
+    figure.suptitle(f"Where each model holds: a steel roller between {teeth} teeth")
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    return figure
+
+
+def _draw_map(axes: Axes, grid: list[Row], model: str) -> None:
+    load, bore = (np.array([row[name] for row in grid]) for name in ("load_parameter", "bore_ratio"))
+    shape = len(distinct(grid, "load_parameter")), len(distinct(grid, "bore_ratio"))
+    solved, errors = np.isfinite(column(grid, "fem.peak_pressure")), error(grid, model)
+    # A model with no answer to a real contact is as wrong as can be.
+    logs = np.log10(np.where(solved & np.isnan(errors), 10, np.maximum(errors, 1e-5))).reshape(shape)
+    x, y = np.log10(load).reshape(shape), bore.reshape(shape)
+    decades = axes.inset_axes((0, 0, 1, 1), zorder=0, sharey=axes)  # contours are interpolated in the logarithm
+    decades.contourf(x, y, logs, levels=_BANDS, colors=_COLOURS(range(_COLOURS.N)))
+    lines = decades.contour(x, y, logs, levels=_BANDS[1:-1], colors="black", linewidths=1, linestyles="solid")
+    decades.clabel(lines, fmt=lambda level: f"{100 * 10**level:.0f} %", fontsize=9)
+    decades.set(xlim=(x.min() - 0.1, x.max() + 0.1), ylim=(-0.025, bore.max() + 0.025))
+    decades.set_axis_off()
+    axes.set_xlim(*10 ** np.array(decades.get_xlim()))
+
+    split, lifted = two_peaks(grid), lifts_off(grid)
+    off_groove = np.array([bool(row.get("fem.peak_pressure.singular")) for row in grid])
+    marks = (
+        (solved & ~split, ".", "one peak"),
+        (split & ~lifted, "^", "two peaks"),
+        (lifted, "s", "the centre lifts off"),
+        (off_groove, "x", "contact runs off the groove"),
+        (~solved & ~off_groove, "o", "not converged"),
+    )
+    for chosen, marker, label in marks:
+        if chosen.any():
+            axes.plot(
+                load[chosen], bore[chosen], marker, color="black", markerfacecolor="white", markersize=5, label=label
+            )
+
+
+def _best_bores(groups: list[list[Row]]) -> Figure:
+    figure = new_figure(10, 5)
+    pressure, stress = figure.subplots(1, 2)
+    groups = [group for group in groups if group[0]["teeth"] == groups[0][0]["teeth"]]
+    for group, (colour, _) in zip(groups, SERIES[::2], strict=False):
+        bores, solid, best = column(group, "bore_ratio"), group[0]["fem.peak_pressure"], best_bore(group) or group[0]
+        for axes, name in ((pressure, "fem.peak_pressure"), (stress, "fem.bore_stress")):
+            axes.plot(
+                bores,
+                column(group, name) / solid,
+                ".-",
+                color=colour,
+                label=f"Q / (E* ΔR) = {best['load_parameter']:g}",
+            )
+            axes.plot(
+                best["bore_ratio"], best.get(name, np.nan) / solid, "o", color=colour, markersize=11, fillstyle="none"
+            )
+    for axes, label in ((pressure, "Peak pressure"), (stress, "Hoop stress at the bore")):
+        axes.set(
+            xlabel="Bore ratio", ylabel=f"{label} / the solid roller's peak pressure", ylim=(0, None), xlim=(0, None)
+        )
+        axes.grid(alpha=0.3)
+    figure.suptitle(f"The bore of lowest peak pressure (ringed) and its price, with {groups[0][0]['teeth']} teeth")
+    figure.legend(*pressure.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def _lift_off(thin: list[Row]) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    for bore, (colour, marker) in zip(distinct(thin, "bore_ratio"), SERIES, strict=False):
+        own = where(thin, bore_ratio=bore)
+        angle, ratio = (
+            column(own, "fem.half_angle"),
+            column(own, "fem.centre_pressure") / column(own, "fem.peak_pressure"),
+        )
+        axes.plot(angle, ratio, color=colour, marker=marker, label=f"bore ratio {bore:g}", clip_on=False)
+    axes.set_yscale("symlog", linthresh=0.01)
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="Half-angle of contact, degrees", ylabel="Centre pressure / peak pressure", ylim=(0, 1.2))
+    axes.set_title("Thin rollers: the centre lifts off where this reaches zero")
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return figure

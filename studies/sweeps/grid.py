@@ -1,0 +1,91 @@
+"""A sweep over every combination of some keys' values."""
+
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._case_file import CaseSource, read_table
+from .._schema import CaseError
+from ..output.folder import check_destination
+from .pools import open_pool
+from .store import Point, Store
+from .summary import Summary, Sweep
+from .values import MOST_POINTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CAPTIONS = {
+    "peak_pressure.png": "Peak pressure, by finite elements and by each model.",
+    "contact_size.png": "The size of the contact.",
+    "deviation.png": "Each model's peak pressure over the finite-element one, less one.",
+}
+
+
+def sweep(
+    case: CaseSource,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    out: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    analytic_only: bool = False,
+    pictures: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Sweep:
+    """Run a case for every combination of the values that `vary` gives to dotted keys.
+
+    Points are stored in `out` as they finish, and any that are already there are reused. They run on
+    `jobs` processes (all cores by default), or on the Dask cluster at the address `scheduler`.
+    A point that is invalid or crashes becomes a row with its reason. If all are invalid, that raises `CaseError`.
+    """
+    folder, base = Path(out), read_table(case, overrides)
+    values = {key: _listed(key, given) for key, given in vary.items()}
+    count = math.prod(map(len, values.values()))
+    if not values or count > MOST_POINTS:
+        raise CaseError(f"--vary: give at least one KEY=VALUES, and at most {MOST_POINTS:,} combinations in all")
+
+    def points() -> Iterator[Point]:
+        for combination in itertools.product(*values.values()):
+            labels = dict(zip(values, combination, strict=True))
+            yield Point(labels, base, labels)
+
+    def draw(table: Path) -> Iterator[tuple[str, "Figure"]]:
+        from .plots import sweep_plots  # loads Matplotlib
+
+        return sweep_plots(table, values)
+
+    about = {"case": base, "vary": values, "analytic_only": analytic_only}
+    summary = Summary(f"Sweep of {base.get('kind')}", f"Varied: {', '.join(values)}.", "sweep.json", about, _CAPTIONS)
+    store = Store(folder, analytic_only=analytic_only)
+    _require_a_valid_point(store, points())
+    check_destination(folder, summary.files)
+    with open_pool(jobs, scheduler) as pool:
+        solved = store.fill(points(), count, pool, progress or (lambda _: None))
+    return Sweep(folder, summary.write(folder, store, points, draw if pictures else None), solved)
+
+
+def _listed(key: str, given: Iterable[Any]) -> list[Any]:
+    usable = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    values = list(itertools.islice(given, MOST_POINTS + 1)) if usable else []
+    if not values:
+        raise CaseError(f"{key}: give a list of one or more values to sweep over")
+    return [value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in values]
+
+
+def _require_a_valid_point(store: Store, points: Iterable[Point]) -> None:
+    first = None
+    for point in points:
+        try:
+            store.request(point)
+        except CaseError as error:
+            first = first or error
+        else:
+            return
+    raise CaseError(f"no point of the sweep is valid. In the first, {first}")

@@ -1,0 +1,105 @@
+"""A sweep's plots: its results against the key with the most values, in a panel for each value of the others."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from .._result import QUANTITIES
+from ..output.plots import STYLES, new_figure
+from .table import numbers, read_rows
+
+_MOST_PANELS = 9
+
+
+def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
+    header = list(next(read_rows(table)))
+    size = "semi_major" if "models.hertz.semi_major" in header else "half_width"
+    for file, quantity, label in (
+        ("peak_pressure.png", "peak_pressure", ", ".join(QUANTITIES["peak_pressure"])),
+        ("contact_size.png", size, ", ".join(QUANTITIES[size])),
+        ("deviation.png", "deviation.peak_pressure", "Model's error in peak pressure, %"),
+    ):
+        names = {model: f"fem.{quantity}" if model == "fem" else f"models.{model}.{quantity}" for model in STYLES}
+        names = {model: name for model, name in names.items() if name in header}
+        if names:
+            columns = numbers(read_rows(table), [*names.values(), f"fem.{quantity}.error"])
+            factor = 100 if quantity.startswith("deviation") else 1
+            curves = {model: factor * columns[name] for model, name in names.items()}
+            yield file, _panels(vary, curves, columns[f"fem.{quantity}.error"], label)
+
+
+def _panels(
+    vary: Mapping[str, Sequence[Any]], curves: Mapping[str, NDArray[np.float64]], error: NDArray[np.float64], label: str
+) -> Figure:
+    key = max(vary, key=lambda name: (_positions(vary[name])[1] is not None, len(vary[name])))
+    others = {name: values for name, values in vary.items() if name != key}
+    shape = [len(values) for values in vary.values()]
+    rows = np.moveaxis(np.arange(math.prod(shape)).reshape(shape), list(vary).index(key), -1).reshape(
+        -1, len(vary[key])
+    )
+    shown = set(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PANELS)).round().astype(int))
+
+    across = 2 if len(shown) == 4 else min(len(shown), 3)
+    down = math.ceil(len(shown) / across)
+    figure = new_figure(3.6 + 3.6 * across, 2.6 + 2.8 * down)
+    chosen = (item for item in enumerate(itertools.product(*others.values())) if item[0] in shown)
+    for place, (index, values) in enumerate(chosen, start=1):
+        axes = figure.add_subplot(down, across, place)
+        _draw(axes, key, vary[key], {model: curve[rows[index]] for model, curve in curves.items()}, error[rows[index]])
+        axes.set_title(
+            _plain(", ".join(f"{name} = {value}" for name, value in zip(others, values, strict=True))), fontsize=9
+        )
+    figure.suptitle(label if len(shown) == len(rows) else f"{label} ({len(shown)} of {len(rows)} combinations)")
+    for axes in figure.axes[::across]:
+        axes.set_ylabel(label)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(curves), frameon=False)
+    return figure
+
+
+def _draw(
+    axes: Axes, key: str, values: Sequence[Any], curves: Mapping[str, NDArray[np.float64]], error: NDArray[np.float64]
+) -> None:
+    x, unit = _positions(values)
+    order = np.argsort(x)
+    for model, curve in curves.items():
+        colour, dashes = STYLES[model]
+        axes.errorbar(
+            x[order],
+            curve[order],
+            error[order] if model == "fem" else None,
+            color=colour,
+            linestyle="" if unit is None else dashes,
+            marker="o" if len(x) <= 40 or unit is None else "",
+            markersize=6 if model == "fem" else 3.5,
+            label="Finite elements" if model == "fem" else model.capitalize(),
+        )
+    if unit is None:
+        axes.set_xticks(x, [_plain(str(value)) for value in values], rotation=20, fontsize=8)
+    elif x.min() > 0 and x.max() > 30 * x.min() and np.median(x) < x.max() / 4:
+        axes.set_xscale("log")
+    axes.set_xlabel(_plain(f"{key}, {unit}" if unit else key))
+    axes.grid(alpha=0.3)
+
+
+def _positions(values: Sequence[Any]) -> tuple[NDArray[np.float64], str | None]:
+    """Values as numbers, with the unit that they share. If they are not all such, their places in the list."""
+    split = [str(value).partition(" ") for value in values]
+    try:
+        x = np.array([float(number) for number, _, _ in split])
+    except ValueError:
+        x = np.array([math.nan])
+    if np.isfinite(x).all() and len({unit for _, _, unit in split}) == 1:
+        return x, split[0][2]
+    return np.arange(len(values), dtype=float), None
+
+
+def _plain(text: str) -> str:
+    """Matplotlib would read text between dollar signs as mathematics."""
+    return text.replace("$", r"\$")

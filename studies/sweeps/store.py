@@ -1,0 +1,98 @@
+"""The points of a sweep on disk: one file each, named after everything that decides its answer."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._case_file import read_case
+from .._evaluate import versions
+from .._schema import CaseError
+from .pools import Pool
+
+Record = dict[str, Any]
+
+_PROGRESS_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Point:
+    """One run: the case as a table, and the values that mark its row."""
+
+    labels: Mapping[str, Any]
+    case: Mapping[str, Any]
+    overrides: Mapping[str, Any]
+
+
+class Store:
+    def __init__(self, folder: Path, *, analytic_only: bool) -> None:
+        self._folder, self._analytic_only = folder / "points", analytic_only
+
+    def request(self, point: Point) -> str:
+        """The point's case as understood, so that spelling and order make no difference. Raises `CaseError`."""
+        case = read_case(point.case, point.overrides, to_mesh=not self._analytic_only)
+        return json.dumps({"case": case.model_dump(), "analytic_only": self._analytic_only}, sort_keys=True)
+
+    def record(self, point: Point) -> Record:
+        """The point's `status`, its `reason`, and its `result` if it has one."""
+        try:
+            return self._read(self.request(point)) or {"status": "crashed", "reason": "its stored result is missing"}
+        except CaseError as error:
+            return {"status": "invalid", "reason": str(error)}
+
+    def fill(self, points: Iterable[Point], count: int, pool: Pool, progress: Callable[[str], None]) -> int:
+        """Solve the points that are not yet stored, and return how many that was. Only a few are held at once."""
+        running: dict[Future[str], str] = {}
+        solved, reported, width = 0, time.monotonic(), pool.width()
+
+        def collect(submitted: int) -> None:
+            nonlocal solved, reported, width
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                self._write(running.pop(future), pool.answer(future))
+                solved += 1
+            if time.monotonic() - reported > _PROGRESS_SECONDS:
+                progress(f"{submitted - len(running)} of {count} points done")
+                reported, width = time.monotonic(), pool.width()
+
+        for index, point in enumerate(points, start=1):
+            try:
+                request = self.request(point)
+            except CaseError:
+                continue
+            if request not in running.values() and not self._current(request):
+                running[pool.submit(request)] = request
+            while len(running) > max(width, 1):
+                collect(index)
+        while running:
+            collect(count)
+        return solved
+
+    def _current(self, request: str) -> bool:
+        """A crash may have been the machine's fault, and another version's answer may since have been corrected."""
+        result = (self._read(request) or {}).get("result")
+        return result is not None and result["versions"]["osculant"] == versions()["osculant"]
+
+    def _path(self, request: str) -> Path:
+        return self._folder / f"{hashlib.sha256(request.encode()).hexdigest()[:32]}.json"
+
+    def _read(self, request: str) -> Record | None:
+        try:
+            record = json.loads(self._path(request).read_text("utf-8"))
+        except (FileNotFoundError, ValueError):
+            return None
+        return record if isinstance(record, dict) and "status" in record else None
+
+    def _write(self, request: str, record: str) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        path = self._path(request)
+        partial = path.with_suffix(f".{os.getpid()}.part")
+        with partial.open("w", encoding="utf-8") as file:
+            file.write(record)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)

@@ -1,0 +1,101 @@
+"""The files that sum up a sweep or a study, written once its points are stored."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._evaluate import versions
+from .._result import FORMAT, Finding
+from ..output.folder import staged
+from ..output.report import REPORT, embedded, render
+from .store import Point, Store
+from .table import TABLE, read_rows, write_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawing = Callable[[Path], Iterable[tuple[str, "Figure"]]]
+
+_ROWS_SHOWN = 200
+_COLUMNS_SHOWN = ("status", "fem.peak_pressure", "fem.peak_pressure.error", "reason")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A finished sweep or study. `statuses` counts its points, of which `solved` were not already stored."""
+
+    folder: Path
+    statuses: Mapping[str, int]
+    solved: int
+    findings: Sequence[Finding] = ()
+
+    def rows(self) -> Iterator[dict[str, float | str | None]]:
+        """The rows of sweep.csv. A cell is a number, a text, or None if it is empty."""
+        return read_rows(self.folder / TABLE)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`index` names the JSON file that holds `about`. `captions` names every picture that there may be."""
+
+    title: str
+    introduction: str
+    index: str
+    about: Mapping[str, Any]
+    captions: Mapping[str, str]
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (*self.captions, REPORT, TABLE, self.index)
+
+    def write(
+        self,
+        folder: Path,
+        store: Store,
+        points: Callable[[], Iterable[Point]],
+        draw: Drawing | None,
+        findings: Sequence[Finding] = (),
+    ) -> dict[str, int]:
+        """Returns the count of each status."""
+        with staged(folder, self.files) as staging:
+            statuses = dict(write_table(points, store, staging / TABLE))
+            if draw:
+                from ..output.plots import save  # loads Matplotlib
+
+                for name, figure in draw(staging / TABLE):
+                    save(figure, staging / name)
+            found = {"findings": [finding.model_dump() for finding in findings]} if findings else {}
+            index = {"format": FORMAT, **self.about, "versions": versions(), "statuses": statuses, **found}
+            (staging / self.index).write_text(json.dumps(_strict(index), indent=2) + "\n", encoding="utf-8")
+            (staging / REPORT).write_text(
+                self._page(staging, next(iter(points())), statuses, findings), encoding="utf-8"
+            )
+        return statuses
+
+    def _page(self, staging: Path, first: Point, statuses: Mapping[str, int], findings: Sequence[Finding]) -> str:
+        rows = list(islice(read_rows(staging / TABLE), _ROWS_SHOWN))
+        models = [name for name in rows[0] if name.startswith("models.") and name.split(".")[2:] == ["peak_pressure"]]
+        columns = [
+            name for name in (*first.labels, *_COLUMNS_SHOWN[:-1], *models, _COLUMNS_SHOWN[-1]) if name in rows[0]
+        ]
+        return render(
+            "summary.html.jinja",
+            title=self.title,
+            introduction=self.introduction,
+            statuses=statuses,
+            findings=findings,
+            columns=columns,
+            rows=[] if findings else rows,
+            versions=versions(),
+            pictures=[
+                (embedded(staging / n), caption) for n, caption in self.captions.items() if (staging / n).exists()
+            ],
+        )
+
+
+def _strict(value: Any) -> Any:
+    """The same data with infinities and NaN as strings, which strict JSON allows."""
+    return json.loads(json.dumps(value, default=str), parse_constant=lambda word: str(float(word)))

@@ -1,0 +1,74 @@
+"""sweep.csv: a row for each point. It is written and read a row at a time."""
+
+import csv
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..output.report import dotted
+from .store import Point, Record, Store
+
+TABLE = "sweep.csv"
+
+
+def write_table(points: Callable[[], Iterable[Point]], store: Store, path: Path) -> Counter[str]:
+    """Returns the count of each status. The first pass finds the columns, which differ from point to point."""
+    columns: dict[str, None] = {}
+    statuses: Counter[str] = Counter()
+    for point in points():
+        cells = row(point, store.record(point))
+        columns |= dict.fromkeys(cells)
+        statuses[cells["status"]] += 1
+    names = sorted(
+        columns, key=lambda name: name.startswith("fem.") + 2 * name.startswith("models.") + 3 * (name == "warnings")
+    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, names, lineterminator="\n")
+        writer.writeheader()
+        for point in points():
+            writer.writerow({name: _cell(value) for name, value in row(point, store.record(point)).items()})
+    return statuses
+
+
+def row(point: Point, record: Record) -> dict[str, Any]:
+    result = record.get("result", {})
+    found = dotted({"fem": result.get("fem") or {}, "models": result.get("models", {})})
+    cells = {
+        name.removesuffix(".value"): " ".join(value) if isinstance(value, list) else value for name, value in found
+    }
+    status = {"status": record["status"], "reason": record["reason"]}
+    return {**point.labels, **status, **cells, "warnings": " ".join(result.get("warnings", []))}
+
+
+def read_rows(path: Path) -> Iterator[dict[str, float | str | None]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        for cells in csv.DictReader(file):
+            yield {name: _value(text) for name, text in cells.items()}
+
+
+def numbers(rows: Iterable[dict[str, Any]], names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
+    """Columns as arrays, with NaN where a row has no number."""
+    cells = (cells.get(name) for cells in rows for name in names)
+    table = np.fromiter((cell if isinstance(cell, int | float) else math.nan for cell in cells), float)
+    return dict(zip(names, table.reshape(-1, len(names)).T, strict=True))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool | dict | list | tuple):
+        return json.dumps(value, default=str)
+    # A spreadsheet would run text that starts like a formula.
+    formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@")) and isinstance(_value(value), str)
+    return f"'{value}" if formula else value
+
+
+def _value(text: str) -> float | str | None:
+    try:
+        return float(text)
+    except ValueError:
+        return text.removeprefix("'") or None

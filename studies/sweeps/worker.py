@@ -1,0 +1,35 @@
+"""Solving one point. This is all that a worker process, here or on a cluster, does."""
+
+import json
+import os
+import signal
+import sys
+
+from .._case_file import read_case
+from .._evaluate import evaluate
+
+
+def solve_point(request: str) -> str:
+    """From a request to a record, both as JSON, so that any process or machine can do the work."""
+    asked = json.loads(request)
+    try:
+        result = evaluate(read_case(asked["case"]), analytic_only=asked["analytic_only"], progress=lambda _: None)
+        fell_short = result.fem and not result.fem.converged
+        record = {"status": "not-converged" if fell_short else "ok", "result": result.model_dump()}
+        return json.dumps(record | {"reason": result.warnings[-1] if fell_short else ""}, allow_nan=False)
+    except Exception as error:  # one point must not end the sweep
+        return crash(f"{type(error).__name__}: {error}")
+
+
+def crash(reason: str) -> str:
+    return json.dumps({"status": "crashed", "reason": reason})
+
+
+def serve() -> None:
+    """Answer each line of standard input with a line of output."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    # Answers get a channel of their own, so that nothing a library prints can be taken for one.
+    with os.fdopen(os.dup(1), "w") as answers:
+        os.dup2(2, 1)
+        for request in sys.stdin:
+            print(solve_point(request), file=answers, flush=True)

@@ -1,0 +1,81 @@
+import json
+
+import numpy as np
+import pytest
+
+from osculant.studies import CaseError, run, study
+from osculant.studies.research._base import crossing
+
+
+def table(finding):
+    header, *rows = finding.table
+    return {row[0]: dict(zip(header, row, strict=True)) for row in rows}
+
+
+def test_close_curvature(tmp_path):
+    done = study("close-curvature", out=tmp_path, quick=True)
+    assert set(done.statuses) == {"ok", "not-converged"}
+    claims, _, strelnikov, best, shape = done.findings
+    assert table(claims)["Persson is above Hertz in stress"]["Verdict"] == "borne out"
+    assert float(table(strelnikov)["rigid"]["Largest error in peak"].removesuffix(" %")) < 0.3
+    assert table(best)["rigid"]["Best bore ratio"] == "0.70"
+    assert "lifts off has a bore ratio of 0.98" in shape.answer
+    assert {path.name for path in tmp_path.glob("*.png")} == {"validity_rigid.png", "best_bore.png", "lift_off.png"}
+    assert study("close-curvature", out=tmp_path, quick=True).solved == 0
+
+
+def test_hertz_limits(osculant, tmp_path):
+    done = osculant("study", "hertz-limits", "--quick", "--out", "out")
+    assert done.returncode == 0
+    assert "equal cylinders" in done.stdout
+    assert json.loads((tmp_path / "out/study.json").read_text())["statuses"] == {"ok": 12}
+    rows = np.genfromtxt(tmp_path / "out/sweep.csv", delimiter=",", skip_header=1, usecols=(1, 4))
+    assert rows[0] == pytest.approx([0.01, 210_000 / 0.91 / 2 * 0.01], rel=1e-3)  # p₀ = E* a/R for equal cylinders
+    assert (tmp_path / "out/hertz_limits.png").exists()
+
+
+def test_studies_are_listed_and_a_wrong_name_is_refused(osculant, tmp_path):
+    assert [line.split()[0] for line in osculant("study").stdout.splitlines()] == ["close-curvature", "hertz-limits"]
+    with pytest.raises(CaseError, match="Did you mean hertz-limits"):
+        study("hertz-limit", out=tmp_path)
+
+
+def test_a_crossing_is_interpolated_along_a_power_law():
+    x = np.array([0.01, 0.1, 1, 10])
+    error = np.array([-1e-4, 1e-2, 1, np.nan])
+    assert [crossing(x, error, limit) for limit in (0.04, 1e-5, 2)] == ["0.2", "< 0.01", "> 1"]
+
+
+def test_a_ball_on_a_flat():
+    model = run("ellipsoids", analytic_only=True).models["hertz"]
+    radius = (0.75 * 500 * 10 / (210_000 / 0.91 / 2)) ** (1 / 3)
+    peak = 1.5 * 500 / (np.pi * radius**2)
+    assert (model.semi_major, model.semi_minor, model.peak_pressure) == pytest.approx((radius, radius, peak))
+    assert (model.approach, model.surface_tensile_stress) == pytest.approx((radius**2 / 10, 0.4 / 3 * peak))
+    assert (model.max_shear / peak, model.max_shear_depth / radius) == pytest.approx((0.3100, 0.481), abs=2e-4)
+    assert (model.verdict, model.broken_assumptions) == ("undecided", [])
+
+
+def test_a_ball_in_a_raceway_warns_of_yield_and_of_its_long_ellipse():
+    result = run("ball-in-raceway", overrides={"body2.material.yield_strength": 600}, analytic_only=True)
+    model = result.models["hertz"]
+    assert model.yield_load == pytest.approx(500 * (600 / model.max_von_mises) ** 3)
+    assert result.warnings[0].startswith("Yield in body2")
+    assert f"a/R = {model.semi_major / 10:.3g}" in model.broken_assumptions[0]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"body1.radii": [10]}, "body1.radii: must be the two principal radii"),
+        ({"body1.radii.1": 0}, "body1.radii.1: must be positive"),
+        ({"body1.radii.1": "inf"}, "does not open in every direction"),
+        ({"body2.radii": [-9, 30]}, "does not open in every direction"),
+        ({"load": "5 N/mm"}, "load: '5 N/mm' is not a force"),
+        ({"angle": "inf"}, "angle: must be finite"),
+        ({"body1.material": "rigid", "body2.material": "rigid"}, "two rigid bodies"),
+    ],
+)
+def test_bad_ellipsoids(overrides, message):
+    with pytest.raises(CaseError, match=message):
+        run("ellipsoids", overrides=overrides, analytic_only=True)
