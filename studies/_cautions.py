@@ -37,7 +37,7 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         if rotation > _LARGE_ROTATION:
             yield f"Large rotation in {name}: {rotation:,.1f} degrees. Linear elasticity is itself in doubt."
         if field.plane == "strain" and field.material.nu > _LOCKING:
-            yield f"Nearly incompressible {name}: the elements stiffen above nu = {_LOCKING}, so the error bars may be too small."
+            yield f"Nearly incompressible {name}: above nu = {_LOCKING} the elements lock, and error bars may be low."
         if (strength := field.material.yield_strength) is not None:
             stress = peak_in(solution, name, lambda stress: stress.von_mises, margin).value
             if runs_off or stress > strength:

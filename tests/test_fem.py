@@ -103,13 +103,14 @@ def test_a_press_fit_converges_to_lames_stress():
     lam, mu = lame_parameters(STEEL.E, STEEL.nu)
     a, b, interference = 10, 50, 1e-6
     slope = interference / (a - b**2 / a)
-    radii = np.linspace(10.5, 45, 40)
-    exact = 2 * (lam + mu) * slope + 2 * mu * slope * b**2 / radii**2
+    radii, angles = np.random.default_rng(0).uniform([10, 0], [50, 2 * np.pi], (4000, 2)).T
+    points = np.column_stack([radii * np.cos(angles), 10 + radii * np.sin(angles)])
+    exact = 2 * (lam + mu) * slope + 2 * mu * slope * b**2 / radii**2 * np.cos(2 * angles)
     errors = []
     for fineness in (0.32, 0.16, 0.08):
         field = solve(pin_in_plate(fineness, RIGID, STEEL, a + interference, load=0)).fields["plate"]
-        stress = field.stress(np.column_stack([-radii, np.full(40, 10.0)]))
-        errors.append(np.sqrt(np.mean((stress.xx / exact - 1) ** 2)))
+        stress = field.stress(points)
+        errors.append(np.sqrt(np.mean((stress.xx - exact) ** 2) / np.mean(exact**2)))
     assert errors[-1] < 1e-3
     assert np.log2(errors[0] / errors[-1]) / 2 > 1.7
 

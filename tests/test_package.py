@@ -64,7 +64,7 @@ def test_the_manuals_examples_run_and_its_links_lead_somewhere(page, tmp_path, m
     text, names = page.read_text("utf-8"), {}
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(code, names)
-    links = re.findall(r"\]\(([^)#]+)", text)
+    links = re.findall(r"\]\(([^)#]+)", re.sub(r"```.*?```", "", text, flags=re.DOTALL))
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 

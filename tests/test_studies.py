@@ -18,7 +18,7 @@ def test_close_curvature(tmp_path):
     claims, _, strelnikov, best, shape = done.findings
     assert table(claims)["Persson is above Hertz in stress"]["Verdict"] == "borne out"
     assert float(table(strelnikov)["rigid"]["Largest error in peak"].removesuffix(" %")) < 0.3
-    assert table(best)["rigid"]["Best bore ratio"] == "0.70"
+    assert table(best)["rigid"]["Best bore ratio"] == "0.60"
     assert "lifts off has a bore ratio of 0.98" in shape.answer
     assert {path.name for path in tmp_path.glob("*.png")} == {"validity_rigid.png", "best_bore.png", "lift_off.png"}
     assert study("close-curvature", out=tmp_path, quick=True).solved == 0
@@ -27,7 +27,7 @@ def test_close_curvature(tmp_path):
 def test_hertz_limits(osculant, tmp_path):
     done = osculant("study", "hertz-limits", "--quick", "--out", "out")
     assert done.returncode == 0
-    assert "equal cylinders" in done.stdout
+    assert "How far does Hertz hold?" in done.stdout
     assert json.loads((tmp_path / "out/study.json").read_text())["statuses"] == {"ok": 12}
     rows = np.genfromtxt(tmp_path / "out/sweep.csv", delimiter=",", skip_header=1, usecols=(1, 4))
     assert rows[0] == pytest.approx([0.01, 210_000 / 0.91 / 2 * 0.01], rel=1e-3)  # p₀ = E* a/R for equal cylinders

@@ -45,7 +45,7 @@ def print_findings(findings: Sequence[Finding], console: Console) -> None:
         console.print(Text.assemble("\n", (finding.question, "bold"), " ", finding.answer), soft_wrap=True)
         if finding.table:
             header, *rows = finding.table
-            table = _table(header[0], header[1:-1], header[-1])
+            table = Table(*header, box=box.SIMPLE_HEAD, collapse_padding=True)
             for cells in rows:
                 table.add_row(*cells)
             console.print(table)

@@ -10,8 +10,8 @@ from ._base import Row, column, crossing, distinct, percent, where
 
 MODELS = ("hertz", "shtaerman", "persson", "strelnikov")
 _CLASSICAL = MODELS[:3]
-_AGREE = 0.02
-_MISS = "models.strelnikov.deviation.peak_pressure"
+AGREE = 0.02
+MISS = "models.strelnikov.deviation.peak_pressure"
 _HOLLOW = 0.8  # the bore ratio from which a roller counts as thin-walled
 
 
@@ -31,19 +31,24 @@ def lifts_off(rows: Sequence[Row]) -> NDArray[np.bool_]:
     return np.asarray(column(rows, "fem.centre_pressure") == 0)
 
 
+def comparable(rows: Sequence[Row]) -> list[Row]:
+    """The rows among which the best bore is sought: those with the same teeth as the maps."""
+    return where(rows, part="map") + where(rows, part="best")
+
+
 def best_bore(rows: Sequence[Row]) -> Row | None:
     return min(where(rows, status="ok"), key=lambda row: row["fem.peak_pressure"], default=None)
 
 
 def strays(rows: Sequence[Row]) -> list[Row]:
     """The points of the maps where Strelnikov's peak pressure does not agree."""
-    return [row for row in where(rows, part="map", status="ok") if abs(row.get(_MISS, 0)) > _AGREE]
+    return [row for row in where(rows, part="map", status="ok") if abs(row.get(MISS, 0)) > AGREE]
 
 
 def searched(rows: Sequence[Row]) -> list[list[Row]]:
     """The rows of each material and load whose best bore was sought, in order of bore."""
     places = dict.fromkeys((row["teeth"], row["load_parameter"]) for row in where(rows, part="best"))
-    groups = (where(rows, teeth=teeth, load_parameter=load, status="ok") for teeth, load in places)
+    groups = (where(comparable(rows), teeth=teeth, load_parameter=load, status="ok") for teeth, load in places)
     return [sorted(group, key=lambda row: row["bore_ratio"]) for group in groups if group[0]["bore_ratio"] == 0]
 
 
@@ -61,7 +66,7 @@ def _claims(grid: list[Row]) -> Finding:
     spread = np.nanmax(peaks, axis=0) / np.nanmin(peaks, axis=0) - 1
     light, heavy = spread[loads == loads.min()].max(), spread[loads == loads.max()].min()
     # The rankings only matter where the models disagree.
-    apart = spread > _AGREE
+    apart = spread > AGREE
     misses = np.nan_to_num(np.abs(peaks / column(solid, "fem.peak_pressure") - 1), nan=np.inf)
 
     def tally(holds: NDArray[np.bool_], what: str) -> list[str]:
@@ -69,7 +74,7 @@ def _claims(grid: list[Row]) -> Finding:
         verdict = "borne out" if count == total else "partly" if count else "not borne out"
         return [
             verdict,
-            f"{what} at {count} of the {total} solid points where the three differ by over {percent(_AGREE)}",
+            f"{what} at {count} of the {total} solid points where the three differ by over {percent(AGREE)}",
         ]
 
     def verdict(holds: object) -> str:
@@ -77,16 +82,16 @@ def _claims(grid: list[Row]) -> Finding:
 
     hollow = [row for row in where(grid, status="ok") if row["bore_ratio"] >= _HOLLOW]
     least = np.nanmin([error(hollow, model) for model in _CLASSICAL], axis=0)
-    covered = column(hollow, "load_parameter")[least <= _AGREE]
+    covered = column(hollow, "load_parameter")[least <= AGREE]
     solid_approach = {(row["teeth"], row["load_parameter"]): row["fem.approach"] for row in solid}
     softer = [row["fem.approach"] / solid_approach.get((row["teeth"], row["load_parameter"]), np.nan) for row in hollow]
     claims = {
         "Hertz, Shtaerman and Persson agree at large clearance and small load": [
-            verdict(light < _AGREE),
+            verdict(light < AGREE),
             f"their peaks are within {percent(light)} at a load parameter of {loads.min():g}",
         ],
         "They part at small clearance and large load": [
-            verdict(heavy > _AGREE),
+            verdict(heavy > AGREE),
             f"their peaks differ by {percent(heavy)} or more at a load parameter of {loads.max():g}",
         ],
         "Persson is the most accurate": tally(misses.argmin(axis=0) == 2, "its peak is the closest"),
@@ -98,7 +103,7 @@ def _claims(grid: list[Row]) -> Finding:
             "partly" if len(covered) else "borne out",
             f"from a bore ratio of {_HOLLOW}, the best of them is up to {percent(least.max())} out; "
             + (
-                f"it is within {percent(_AGREE)} only up to a load parameter of {covered.max():g}"
+                f"it is within {percent(AGREE)} only up to a load parameter of {covered.max():g}"
                 if len(covered)
                 else "none ever holds"
             ),
@@ -132,10 +137,10 @@ def _strelnikov(rows: list[Row]) -> Finding:
     for teeth in distinct(rows, "teeth"):
         own = where(rows, teeth=teeth, part="map", status="ok")
         if own:
-            misses, over = np.abs(column(own, _MISS)), strays(own)
+            misses, over = np.abs(column(own, MISS)), strays(own)
             loads, bores = column(over, "load_parameter"), column(over, "bore_ratio")
             place = f"{len(over)}: load from {loads.min():g}, bore up to {bores.max():g}" if over else "0"
-            large = np.abs(column(where(rows, teeth=teeth, part="large tooth", status="ok"), _MISS))
+            large = np.abs(column(where(rows, teeth=teeth, part="large tooth", status="ok"), MISS))
             counts = [str(len(own)), str(np.isnan(misses).sum())]
             table.append(
                 [teeth, *counts, percent(np.nanmax(misses)), place, percent(large.max()) if len(large) else ""]
@@ -149,14 +154,27 @@ def _strelnikov(rows: list[Row]) -> Finding:
 
 
 def _best(rows: list[Row]) -> Finding:
-    table = [["Teeth", "Load parameter", "Best bore ratio", "Peak / solid peak", "Bore stress / solid peak"]]
+    table = [
+        [
+            "Teeth",
+            "Load parameter",
+            "Best bore ratio",
+            "Peak pressure",
+            "Tension at the bore",
+            "Largest stress at the bore",
+        ]
+    ]
     for group in searched(rows):
         best, solid = best_bore(group) or group[0], group[0]["fem.peak_pressure"]
         bore = f"{best['bore_ratio']:.2f}{' or more' if best is group[-1] else ''}"
-        ratios = (best["fem.peak_pressure"] / solid, best.get("fem.bore_stress", 0) / solid)
+        ratios = (
+            np.array([best["fem.peak_pressure"], best.get("fem.bore_stress", 0), 2 * best.get("fem.bore_shear", 0)])
+            / solid
+        )
         table.append([best["teeth"], f"{best['load_parameter']:g}", bore, *(f"{ratio:.2f}" for ratio in ratios)])
     answer = (
-        "A bore spreads the contact until the pressure gathers at its edges. The price is bending stress at the bore."
+        "A bore spreads the contact until the pressure gathers at its edges. The price is bending stress at the bore: "
+        "tension under the load, and compression 90° from it. All are given over the solid roller's peak pressure."
     )
     return Finding(question="Which bore gives the lowest peak pressure?", answer=answer, table=table)
 

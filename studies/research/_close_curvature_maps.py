@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..output.plots import SERIES, new_figure
 from ._base import Row, column, distinct, where
-from ._close_curvature_findings import MODELS, best_bore, error, lifts_off, searched, two_peaks
+from ._close_curvature_findings import AGREE, MISS, MODELS, best_bore, error, lifts_off, searched, two_peaks
 
 _CONTOURS = np.array([0.01, 0.05, 0.1])
 _BANDS = np.log10([1e-12, *_CONTOURS, 1e12])
@@ -52,6 +52,12 @@ def _draw_map(axes: Axes, grid: list[Row], model: str) -> None:
     decades.contourf(x, y, logs, levels=_BANDS, colors=_COLOURS(range(_COLOURS.N)))
     lines = decades.contour(x, y, logs, levels=_BANDS[1:-1], colors="black", linewidths=1, linestyles="solid")
     decades.clabel(lines, fmt=lambda level: f"{100 * 10**level:.0f} %", fontsize=9)
+    if model == "strelnikov":
+        misses = np.log10(np.abs(column(grid, MISS)) + 1e-9).reshape(shape)
+        line = decades.contour(
+            x, y, misses, levels=[np.log10(AGREE)], colors="black", linewidths=1, linestyles="dashed"
+        )
+        decades.clabel(line, fmt=lambda _: f"peak {100 * AGREE:g} %", fontsize=9)
     decades.set(xlim=(x.min() - 0.1, x.max() + 0.1), ylim=(-0.025, bore.max() + 0.025))
     decades.set_axis_off()
     axes.set_xlim(*10 ** np.array(decades.get_xlim()))
@@ -89,10 +95,10 @@ def _best_bores(groups: list[list[Row]]) -> Figure:
             axes.plot(
                 best["bore_ratio"], best.get(name, np.nan) / solid, "o", color=colour, markersize=11, fillstyle="none"
             )
+        stress.plot(bores, 2 * column(group, "fem.bore_shear") / solid, "--", color=colour)
+    stress.set_title("Solid: largest tension. Dashed: largest of either sign", fontsize=10)
     for axes, label in ((pressure, "Peak pressure"), (stress, "Hoop stress at the bore")):
-        axes.set(
-            xlabel="Bore ratio", ylabel=f"{label} / the solid roller's peak pressure", ylim=(0, None), xlim=(0, None)
-        )
+        axes.set(xlabel="Bore ratio", ylabel=f"{label} / solid peak pressure", ylim=(0, None), xlim=(0, None))
         axes.grid(alpha=0.3)
     figure.suptitle(f"The bore of lowest peak pressure (ringed) and its price, with {groups[0][0]['teeth']} teeth")
     figure.legend(*pressure.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)

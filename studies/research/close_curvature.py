@@ -9,7 +9,7 @@ import numpy as np
 from ...analytic import MATERIALS, contact_modulus
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, where
-from ._close_curvature_findings import best_bore, findings, strays
+from ._close_curvature_findings import best_bore, comparable, findings, strays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ def _explore(solve: Solve, quick: bool) -> None:
     for _ in range(1 if quick else 3):
         batch = []
         for material, load in product(teeth, [load for load in _BEST_BORE_LOADS if load in loads]):
-            own = where(rows, teeth=material, load_parameter=load)
+            own = where(comparable(rows), teeth=material, load_parameter=load)
             if best := best_bore(own):
                 tried = sorted(row["bore_ratio"] for row in own)
                 index = tried.index(best["bore_ratio"])

@@ -16,6 +16,8 @@ from ..output.plots import STYLES, new_figure
 from .table import numbers, read_rows
 
 _MOST_PANELS = 9
+_BASE_UNITS = {"line_load": "N/mm", "load": "N", ".E": "MPa", "angle": "deg"}
+_BASE_UNITS |= dict.fromkeys(("radius", "radii.0", "radii.1", "width", "depth"), "mm")
 
 
 def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
@@ -29,10 +31,14 @@ def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tupl
         names = {model: f"fem.{quantity}" if model == "fem" else f"models.{model}.{quantity}" for model in STYLES}
         names = {model: name for model, name in names.items() if name in header}
         if names:
-            columns = numbers(read_rows(table), [*names.values(), f"fem.{quantity}.error"])
-            factor = 100 if quantity.startswith("deviation") else 1
-            curves = {model: factor * columns[name] for model, name in names.items()}
-            yield file, _panels(vary, curves, columns[f"fem.{quantity}.error"], label)
+            fem = f"fem.{quantity.removeprefix('deviation.')}"
+            columns = numbers(read_rows(table), list(dict.fromkeys([*names.values(), fem, f"{fem}.error"])))
+            factor, error = (
+                (1, columns[f"{fem}.error"])
+                if quantity in QUANTITIES
+                else (100, 100 * columns[f"{fem}.error"] / columns[fem])
+            )
+            yield file, _panels(vary, {model: factor * columns[name] for model, name in names.items()}, error, label)
 
 
 def _panels(
@@ -59,7 +65,7 @@ def _panels(
     figure.suptitle(label if len(shown) == len(rows) else f"{label} ({len(shown)} of {len(rows)} combinations)")
     for axes in figure.axes[::across]:
         axes.set_ylabel(label)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(curves), frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3 * across, frameon=False)
     return figure
 
 
@@ -80,10 +86,13 @@ def _draw(
             markersize=6 if model == "fem" else 3.5,
             label="Finite elements" if model == "fem" else model.capitalize(),
         )
+    if "fem" not in curves and np.isfinite(error).any():
+        axes.fill_between(x[order], -error[order], error[order], color="grey", alpha=0.2, label="The mesh's error bar")
     if unit is None:
         axes.set_xticks(x, [_plain(str(value)) for value in values], rotation=20, fontsize=8)
     elif x.min() > 0 and x.max() > 30 * x.min() and np.median(x) < x.max() / 4:
         axes.set_xscale("log")
+    unit = next((base for end, base in _BASE_UNITS.items() if key.endswith(end)), "") if unit == "" else unit
     axes.set_xlabel(_plain(f"{key}, {unit}" if unit else key))
     axes.grid(alpha=0.3)
 
