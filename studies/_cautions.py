@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..fem import Solution
-from ._measure import clearance, peak_in
+from ._measure import peak_in, singular_margin
 from .kinds import Assembly
 
 # Linear elasticity drops terms of the relative size of the strain, and of the square of the rotation.
@@ -23,7 +23,7 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
             f"singular, so no peak pressure or maximum shear is given. {assembly.run_off_remedy}."
         )
     for name in assembly.elastic:
-        field, margin = solution.fields[name], partial(clearance, assembly, name)
+        field, margin = solution.fields[name], partial(singular_margin, assembly, name)
         modelled = solution.problem.bodies[name].mesh.points
         allowed = margin(modelled) > 0
         if runs_off:
@@ -39,8 +39,8 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         if field.plane == "strain" and field.material.nu > _LOCKING:
             yield f"Nearly incompressible {name}: above nu = {_LOCKING} the elements lock, and error bars may be low."
         if (strength := field.material.yield_strength) is not None:
-            stress = peak_in(solution, name, lambda stress: stress.von_mises, margin).value
-            if runs_off or stress > strength:
+            stress = np.inf if runs_off else peak_in(solution, name, lambda stress: stress.von_mises, margin).value
+            if stress > strength:
                 found = "is unbounded at the edge" if runs_off else f"reaches {stress:.4g} MPa"
                 yield (
                     f"Yield in {name}: the von Mises stress {found}, and the yield strength is "

@@ -77,7 +77,7 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
     return Level(solution.dofs, pressure, values, unevenness, positions, body, on_limit)
 
 
-def clearance(assembly: Assembly, name: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
+def singular_margin(assembly: Assembly, name: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
     """How far points of a body lie outside the surroundings of its singular points and their images."""
     margin = np.full(len(points), np.inf)
     for spot in assembly.parts[name].outline.singular:
@@ -109,7 +109,7 @@ def _shear_peak(assembly: Assembly, solution: Solution, name: str, to_beat: floa
     def margin(points: NDArray[np.float64]) -> NDArray[np.float64]:
         along, depth = surface.project(points)
         beneath = np.minimum(half_width - depth, _BESIDE * half_width - along)
-        return np.minimum(beneath, clearance(assembly, name, points))
+        return np.minimum(beneath, singular_margin(assembly, name, points))
 
     return peak_in(solution, name, lambda stress: stress.max_shear, margin, to_beat)
 

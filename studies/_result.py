@@ -140,3 +140,8 @@ class Result(_Record):
     def to_json(self) -> str:
         """The text of result.json."""
         return json.dumps(self.model_dump(), indent=2, allow_nan=False) + "\n"
+
+
+def fell_short(result: Result) -> bool:
+    """Whether finite elements were asked for, and did not reach the tolerance."""
+    return result.fem is not None and not result.fem.converged

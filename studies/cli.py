@@ -15,6 +15,7 @@ from rich.text import Text
 
 from . import CaseError, Sweep, example, examples, run, study, sweep, view
 from ._case_file import parse_value
+from ._result import fell_short
 from .output.report import REPORT
 from .output.terminal import print_findings, print_result
 from .research import STUDIES
@@ -77,7 +78,7 @@ def _run(
         _console().print(f"Report: {out / REPORT}", soft_wrap=True)
     for warning in result.warnings:
         _say("warning", "yellow", warning)
-    if result.fem and not result.fem.converged:
+    if fell_short(result):
         raise typer.Exit(FELL_SHORT)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from .._result import Result
+from .._result import Result, fell_short
 from .._schema import CaseError
 from .files import FIELDS, PRESSURE, RESULT, write_numbers, write_result
 from .pictures import CAPTIONS, draw_pictures
@@ -38,8 +38,7 @@ def check_destination(folder: Path, own_files: Sequence[str]) -> None:
 
 def write_folder(result: Result, folder: Path, *, pictures: bool, progress: Callable[[str], None]) -> Result:
     """Returns the result as written, which has a warning for any picture that could not be drawn."""
-    fell_short = result.fem and not result.fem.converged
-    keep = _spare_name(folder) if fell_short and _holds_answer(folder) else None
+    keep = _spare_name(folder) if fell_short(result) and _holds_answer(folder) else None
     with staged(folder, RESULT_FILES, keep) as staging:
         write_numbers(result, staging)
         warnings = []

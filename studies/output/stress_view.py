@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...fem import Field
 from .._case_file import read_case
-from .._measure import clearance
+from .._measure import singular_margin
 from .._result import Result
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class StressView:
         assembly = read_case(result.case).assembly()
         self.fields = result.fields
         self._values = {name: _values(self.fields[name]) for name in assembly.elastic}
-        self._regular = {name: clearance(assembly, name, self.fields[name].points) > 0 for name in self._values}
+        self._regular = {name: singular_margin(assembly, name, self.fields[name].points) > 0 for name in self._values}
         self._singular = bool(result.fem and result.fem.peak_pressure.singular)
 
         points = np.vstack([field.points for field in self.fields.values()])

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Drawing = Callable[[Path], Iterable[tuple[str, "Figure"]]]
 
 _ROWS_SHOWN = 200
-_COLUMNS_SHOWN = ("status", "fem.peak_pressure", "fem.peak_pressure.error", "reason")
+_COLUMNS_SHOWN = ("status", "fem.peak_pressure", "fem.peak_pressure.error")
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,7 @@ class Summary:
     def _page(self, staging: Path, first: Point, statuses: Mapping[str, int], findings: Sequence[Finding]) -> str:
         rows = list(islice(read_rows(staging / TABLE), _ROWS_SHOWN))
         models = [name for name in rows[0] if name.startswith("models.") and name.split(".")[2:] == ["peak_pressure"]]
-        columns = [
-            name for name in (*first.labels, *_COLUMNS_SHOWN[:-1], *models, _COLUMNS_SHOWN[-1]) if name in rows[0]
-        ]
+        columns = [name for name in (*first.labels, *_COLUMNS_SHOWN, *models, "reason") if name in rows[0]]
         return render(
             "summary.html.jinja",
             title=self.title,

@@ -7,6 +7,7 @@ import sys
 
 from .._case_file import read_case
 from .._evaluate import evaluate
+from .._result import fell_short
 
 
 def solve_point(request: str) -> str:
@@ -14,9 +15,8 @@ def solve_point(request: str) -> str:
     asked = json.loads(request)
     try:
         result = evaluate(read_case(asked["case"]), analytic_only=asked["analytic_only"], progress=lambda _: None)
-        fell_short = result.fem and not result.fem.converged
-        record = {"status": "not-converged" if fell_short else "ok", "result": result.model_dump()}
-        return json.dumps(record | {"reason": result.warnings[-1] if fell_short else ""}, allow_nan=False)
+        status, reason = ("not-converged", result.warnings[-1]) if fell_short(result) else ("ok", "")
+        return json.dumps({"status": status, "result": result.model_dump(), "reason": reason}, allow_nan=False)
     except Exception as error:  # one point must not end the sweep
         return crash(f"{type(error).__name__}: {error}")
 
