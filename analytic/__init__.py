@@ -4,7 +4,7 @@ Any consistent units will do. Angles are in degrees, and tension is positive. Nu
 be arrays, which broadcast; a result's fields then have that shape.
 """
 
-from . import hertz, inverse, persson, point_loads, shtaerman, strelnikov
+from . import cam, cattaneo_mindlin, hertz, inverse, persson, point_loads, shtaerman, strelnikov, worm
 from ._arc_contact import ArcContact
 from ._checks import OutsideModelError
 from ._stress import Stress, StressPeaks
@@ -18,6 +18,8 @@ __all__ = [
     "OutsideModelError",
     "Stress",
     "StressPeaks",
+    "cam",
+    "cattaneo_mindlin",
     "contact_modulus",
     "hertz",
     "inverse",
@@ -25,4 +27,5 @@ __all__ = [
     "point_loads",
     "shtaerman",
     "strelnikov",
+    "worm",
 ]

@@ -19,6 +19,11 @@ def require_depth(depth: ArrayLike) -> None:
     _require(array, array >= 0, "depth must not be negative")
 
 
+def require_friction(friction: ArrayLike) -> None:
+    array = np.asarray(friction, dtype=float)
+    _require(array, np.isfinite(array) & (array >= 0), "friction must be zero or positive")
+
+
 def require_poisson(nu: ArrayLike) -> None:
     array = np.asarray(nu, dtype=float)
     _require(array, (array > -1) & (array <= 0.5), "nu must be above -1 and at most 0.5")

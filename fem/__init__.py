@@ -6,7 +6,7 @@ Describe a `Problem`, and `solve` it. Any consistent units will do. Tension is p
 from ._complementarity import NoSolutionError
 from .field import Field, Stress
 from .pressure import Patch, Pressure
-from .problem import Body, Contact, Load, Mirror, Problem, Support
+from .problem import Body, Contact, Load, Mirror, Problem, Shaft, Support
 from .solver import Solution, solve
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Patch",
     "Pressure",
     "Problem",
+    "Shaft",
     "Solution",
     "Stress",
     "Support",

@@ -19,8 +19,8 @@ class NoSolutionError(RuntimeError):
     """The bodies have no equilibrium, or it could not be found."""
 
 
-def solve_complementarity(compliance: Array, gap: Array, modes: Array, load: Array) -> tuple[Array, Array]:
-    """Find pressures p and the amplitudes a of the rigid motions, such that
+class Complementarity:
+    """For any gap, finds pressures p and the amplitudes a of the rigid motions, such that
 
         g = gap + compliance·p + modes·a ≥ 0,    p ≥ 0,    p·g = 0,    modesᵀ·p + load = 0.
 
@@ -28,14 +28,26 @@ def solve_complementarity(compliance: Array, gap: Array, modes: Array, load: Arr
     wander or cycle. An interior-point method then finds the closed gaps, and swaps one at a time in a
     fixed order (Murty's rule, which cannot cycle) make the answer exact.
     """
-    scale = 1 / np.sqrt(np.diag(compliance))
-    basis = _held_motions(modes * scale[:, None], load)
-    system = _System(compliance * np.outer(scale, scale), gap * scale, modes * scale[:, None] @ basis, basis.T @ load)
-    found = system.pivot(system.gap <= max(0.0, system.gap.min()), _BLOCK_STEPS, singly=False)
-    found = found or system.pivot(system.closed_from_inside(), _SINGLE_STEPS, singly=True)
-    if not found:
-        raise NoSolutionError("the search for the contact area did not settle")
-    return found[0] * scale, basis @ found[1]
+
+    def __init__(self, compliance: Array, modes: Array, load: Array) -> None:
+        self._scale = scale = 1 / np.sqrt(np.diag(compliance))
+        self._basis = basis = _held_motions(modes * scale[:, None], load)
+        self._matrix, self._modes = compliance * np.outer(scale, scale), modes * scale[:, None] @ basis
+        self._load = basis.T @ load
+
+    def solve(self, gap: Array, guess: Mask | None = None) -> tuple[Array, Array]:
+        """`guess` marks the gaps that are likely to close."""
+        system = _System(self._matrix, gap * self._scale, self._modes, self._load)
+        closed = system.gap <= max(0.0, system.gap.min()) if guess is None else guess
+        found = system.pivot(closed, _BLOCK_STEPS, singly=False)
+        found = found or system.pivot(system.closed_from_inside(), _SINGLE_STEPS, singly=True)
+        if not found:
+            raise NoSolutionError("the search for the contact area did not settle")
+        return found[0] * self._scale, self._basis @ found[1]
+
+
+def solve_complementarity(compliance: Array, gap: Array, modes: Array, load: Array) -> tuple[Array, Array]:
+    return Complementarity(compliance, modes, load).solve(gap)
 
 
 def _held_motions(modes: Array, load: Array) -> Array:
@@ -59,13 +71,13 @@ class _System:
     load: Array
 
     def pivot(self, closed: Mask, steps: int, *, singly: bool) -> tuple[Array, Array] | None:
-        sizes = np.abs(self.matrix)
         for _ in range(steps):
             closed = self._close_until_held(closed)
             pressure, amplitudes = self._equilibrium(closed)
             moved = self.modes @ amplitudes
-            opening = self.gap + self.matrix @ pressure + moved
-            round_off = 1e-14 * (np.abs(self.gap) + sizes @ np.abs(pressure) + np.abs(moved))
+            pressed = self.matrix[closed].T
+            opening = self.gap + pressed @ pressure[closed] + moved
+            round_off = 1e-14 * (np.abs(self.gap) + np.abs(pressed) @ np.abs(pressure[closed]) + np.abs(moved))
             wrong = np.flatnonzero(np.where(closed, pressure, opening) < -round_off)
             if not len(wrong):
                 return np.maximum(pressure, 0), amplitudes

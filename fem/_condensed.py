@@ -10,8 +10,8 @@ from scipy.sparse.linalg import splu, spsolve_triangular
 
 from ..analytic.materials import Plane
 from ._complementarity import NoSolutionError
-from ._elasticity import even_shares, stiffness
-from .problem import Body, Mirror, Support
+from ._elasticity import even_shares, stiffness, torque_shares
+from .problem import Body, History, Mirror, Support
 
 Array = NDArray[np.float64]
 
@@ -21,49 +21,50 @@ class CondensedBody:
 
     The `modes` are the rigid motions that the supports leave free. To solve for the deflection they are
     pinned at just as many unknowns; the pins carry no force once `modes`ᵀ(`force` + contact) = 0.
+    `loaded` and `force` have a column for the end of each stage of loading.
     """
 
-    def __init__(self, body: Body, mirrors: Sequence[Mirror], plane: Plane) -> None:
+    def __init__(self, body: Body, mirrors: Sequence[Mirror], plane: Plane, stages: int = 1) -> None:
         mesh = body.mesh
-        prescribed = _prescribed(body, mirrors)
-        held = ~np.isnan(prescribed)
+        prescribed = _prescribed(body, mirrors, stages)
+        held = ~np.isnan(prescribed[:, 0])
         self.loaded = np.nan_to_num(prescribed)
-
-        force, carried = np.zeros(mesh.points.shape), np.zeros(mesh.points.shape, dtype=bool)
-        if sum(load.carrier for load in body.loads) > 1:
-            raise ValueError("a body can have only one carrier")
-        for load in body.loads:
-            boundary = mesh.boundary(load.boundary)
-            force += np.outer(even_shares(mesh, boundary), load.force)
-            carried[boundary.nodes] |= load.carrier
-        self.force = force.ravel()
+        self.force, carried = _forces(body, stages)
 
         motions = _rigid_motions(mesh.points, turning=not carried.any())
-        self.modes = motions @ null_space(np.linalg.qr(motions[held], mode="r"), rcond=1e-10)
+        self.modes = free_motions = motions @ null_space(np.linalg.qr(motions[held], mode="r"), rcond=1e-10)
+        # A shaft that is held answers any torque with its own `_reaction`, and takes the free `_turn` away.
+        self._reaction = self._turn = np.zeros((mesh.points.size, 0))
+        if body.shaft and body.shaft.torque is None:
+            reaction = torque_shares(mesh)[:, None]
+            turns = reaction.T @ free_motions
+            if np.linalg.norm(turns) * np.ptp(mesh.points) < 1e-6:
+                raise ValueError("a shaft cannot hold a body that its supports already keep from turning")
+            self._reaction, self._turn = reaction, free_motions @ np.linalg.pinv(turns)
+            self.modes = free_motions @ null_space(turns)
+
         self.unknowns = 0 if body.material.rigid else mesh.points.size
         if body.material.rigid:
             self._free = np.zeros(0, dtype=np.int64)
             self.loaded = _rigid_fit(motions, held, self.loaded)
-            return
-
-        fixed = held | carried.ravel()
-        if not carried.any() and self.modes.size:
-            fixed[qr(self.modes.T, mode="r", pivoting=True)[1][: self.modes.shape[1]]] = True
-        self._free = np.flatnonzero(~fixed)
-        matrix = stiffness(mesh, body.material, plane)
-        self._factor = splu(
-            matrix[self._free][:, self._free].tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
-        self.loaded += self.deflection(self.force - matrix @ self.loaded)
+        else:
+            fixed = held | carried
+            if not carried.any() and free_motions.size:
+                fixed[qr(free_motions.T, mode="r", pivoting=True)[1][: free_motions.shape[1]]] = True
+            self._free = np.flatnonzero(~fixed)
+            matrix = stiffness(mesh, body.material, plane)
+            self._factor = splu(
+                matrix[self._free][:, self._free].tocsc(),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                options={"SymmetricMode": True},
+            )
+            self.loaded += self.deflection(self.force - matrix @ self.loaded)
+        self.loaded -= self._turn @ (self._reaction.T @ self.loaded)
 
     def deflection(self, force: Array) -> Array:
-        displacement = np.zeros_like(force)
-        if self._free.size:
-            displacement[self._free] = self._factor.solve(force[self._free])
-        return displacement
+        displacement = self._pinned_deflection(force - self._reaction @ (self._turn.T @ force))
+        return displacement - self._turn @ (self._reaction.T @ displacement)
 
     def compliance(self, operator: sparse.csr_array) -> Array:
         """B K⁻¹ Bᵀ, for an operator B from displacements to weighted gaps.
@@ -80,7 +81,18 @@ class CondensedBody:
         rows = _reach(lower, np.diff(forces.indptr) > 0)
         solved = spsolve_triangular(lower[:, rows][rows], forces[rows].toarray(), unit_diagonal=True)
         solved /= np.sqrt(pivots[rows])[:, None]
-        return np.asarray(solved.T @ solved)
+        compliance = solved.T @ solved
+        if self._reaction.size:
+            twist, turned = self._pinned_deflection(self._reaction), operator @ self._turn
+            relief = (operator @ twist - turned @ (self._reaction.T @ twist) / 2) @ turned.T
+            compliance -= relief + relief.T
+        return np.asarray(compliance)
+
+    def _pinned_deflection(self, force: Array) -> Array:
+        displacement = np.zeros_like(force)
+        if self._free.size:
+            displacement[self._free] = self._factor.solve(force[self._free])
+        return displacement
 
 
 def _reach(lower: sparse.csc_array, loaded: NDArray[np.bool_]) -> NDArray[np.intp]:
@@ -93,20 +105,39 @@ def _reach(lower: sparse.csc_array, loaded: NDArray[np.bool_]) -> NDArray[np.int
     return np.flatnonzero(reached)
 
 
-def _prescribed(body: Body, mirrors: Sequence[Mirror]) -> Array:
-    """The displacement of every unknown, or NaN where it is free."""
+def _factors(history: History, stages: int) -> Array:
+    return np.pad(np.asarray(history, dtype=float), (0, stages - len(history)), mode="edge")
+
+
+def _forces(body: Body, stages: int) -> tuple[Array, NDArray[np.bool_]]:
+    """The force on every unknown at each stage, and which unknowns move with the carrier."""
+    mesh = body.mesh
+    force, carried = np.zeros((mesh.points.size, stages)), np.zeros(mesh.points.shape, dtype=bool)
+    if len({load.boundary for load in body.loads if load.carrier}) > 1:
+        raise ValueError("a body can have only one carrier")
+    for load in body.loads:
+        boundary = mesh.boundary(load.boundary)
+        force += np.outer(np.outer(even_shares(mesh, boundary), load.force), _factors(load.history, stages))
+        carried[boundary.nodes] |= load.carrier
+    if body.shaft and body.shaft.torque:
+        force += np.outer(body.shaft.torque * torque_shares(mesh), _factors(body.shaft.history, stages))
+    return force, carried.ravel()
+
+
+def _prescribed(body: Body, mirrors: Sequence[Mirror], stages: int) -> Array:
+    """The displacement of every unknown at each stage, or NaN where it is free."""
     dimension = body.mesh.points.shape[1]
     cuts = [
         Support(mirror.boundary, [0.0 if axis == mirror.axis else None for axis in range(dimension)])
         for mirror in mirrors
         if mirror.boundary in body.mesh.boundaries
     ]
-    values = np.full(body.mesh.points.shape, np.nan)
+    values = np.full((*body.mesh.points.shape, stages), np.nan)
     for support in [*body.supports, *cuts]:
         for axis, value in enumerate(support.displacement):
             if value is not None:
-                values[body.mesh.boundary(support.boundary).nodes, axis] = value
-    return values.ravel()
+                values[body.mesh.boundary(support.boundary).nodes, axis] = value * _factors(support.history, stages)
+    return values.reshape(-1, stages)
 
 
 def _rigid_motions(points: Array, *, turning: bool) -> Array:

@@ -22,8 +22,7 @@ def lame_constants(material: Material, plane: Plane) -> tuple[float, float]:
 
 def stiffness(mesh: Mesh, material: Material, plane: Plane) -> sparse.csr_array:
     """Built from products of the scalar basis's gradients, which is many times faster than a vector form."""
-    geometry = MeshTri2(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.cells.T))
-    basis = Basis(geometry, ElementTriP2(), intorder=4, disable_doflocs=True)
+    basis = _basis(mesh)
     (cells, nodes), dimension = mesh.cells.shape, mesh.points.shape[1]
     gradients = np.concatenate([function[0].grad for function in basis.basis]).transpose(1, 0, 2)
     products = (gradients * basis.dx[:, None]) @ gradients.transpose(0, 2, 1)
@@ -36,6 +35,22 @@ def stiffness(mesh: Mesh, material: Material, plane: Plane) -> sparse.csr_array:
     rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
     size = mesh.points.size
     return sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
+
+
+def torque_shares(mesh: Mesh) -> Array:
+    """The nodal forces of a unit torque, from a body force that grows with the distance from the centroid."""
+    basis = _basis(mesh)
+    values = np.stack([np.asarray(function[0]) for function in basis.basis], axis=-1)
+    places = values @ mesh.points[mesh.cells]
+    arms = places - np.einsum("eq,eqi->i", basis.dx, places) / basis.dx.sum()
+    forces = np.zeros(mesh.points.shape)
+    np.add.at(forces, mesh.cells, np.einsum("eq,eqa,eqi->eai", basis.dx, values, arms[..., ::-1] * [-1, 1]))
+    return np.asarray(forces.ravel() / np.einsum("eq,eqi,eqi->", basis.dx, arms, arms))
+
+
+def _basis(mesh: Mesh) -> Basis:
+    geometry = MeshTri2(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.cells.T))
+    return Basis(geometry, ElementTriP2(), intorder=4, disable_doflocs=True)
 
 
 def even_shares(mesh: Mesh, boundary: Boundary) -> Array:

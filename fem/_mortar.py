@@ -1,7 +1,8 @@
 """Mortar coupling of two unmatched surfaces: weighted gaps, as linear functions of the displacements.
 
 The pressure is a sum of quadratic B-splines, which are never negative. They have one knot for each
-element of the softer body. The transpose of the gap operator gives the nodal forces.
+element of the softer body. The transpose of the gap operator gives the nodal forces. The shear traction
+has the same splines, so Coulomb's limit on each coefficient holds at every point too.
 """
 
 from collections.abc import Sequence
@@ -26,17 +27,32 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 @dataclass(frozen=True)
 class Coupling:
-    """Weighted gaps = `gap` + Σ `operators`[body] · displacement of that body."""
+    """Weighted gaps = `gap` + Σ `normal`[body] · displacement of that body.
 
+    `tangential` likewise gives the second body's weighted slip along the first's curve, where there is friction.
+    `unbroken` tells at which ends the surfaces carry on, in a mirror image or round a whole circle.
+    """
+
+    contact: Contact
     gap: Array
-    operators: dict[str, sparse.csr_array]
+    normal: dict[str, sparse.csr_array]
+    tangential: dict[str, sparse.csr_array]
     knots: Array
-    to_spline: sparse.csr_array
     mirrored: tuple[bool, bool]
+    unbroken: tuple[bool, bool]
     surfaces: dict[str, tuple[Curve, Array]]
 
-    def pressure(self, coefficients: Array) -> Pressure:
-        return Pressure(BSpline(self.knots, self.to_spline @ coefficients, 2), self.mirrored, self.surfaces)
+    def pressure(self, normal: Array, shear: Array) -> Pressure:
+        """From the coefficients of the two tractions."""
+
+        def spline(coefficients: Array, *, odd: bool = False) -> BSpline:
+            return BSpline(self.knots, _to_spline(len(self.knots) - 3, self.mirrored, odd=odd) @ coefficients, 2)
+
+        if not self.contact.friction:
+            return Pressure(spline(normal), self.unbroken, self.surfaces)
+        reserve = self.contact.friction * normal - np.abs(shear)
+        reserve[reserve <= 1e-9 * np.abs(shear)] = 0
+        return Pressure(spline(normal), self.unbroken, self.surfaces, spline(shear, odd=True), spline(reserve))
 
 
 def couple(problem: Problem, contact: Contact) -> Coupling:
@@ -60,22 +76,46 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     breaks = _element_ends(soft.breaks, partition[0], partition[-1])
     partners = np.interp(breaks, partition, across)
 
+    zero = breaks[0]
+    if contact.origin is not None:
+        zero = np.clip(soft.project(np.array([contact.origin], dtype=float))[0][0], breaks[0], breaks[-1])
+    zero_across, sense = np.interp(zero, partition, across), np.sign(partners[-1] - partners[0])
+
     def position(own: Array, across: Array) -> Array:
         """Arc length along the common surface."""
-        return weight * (own - breaks[0]) + (1 - weight) * np.abs(across - partners[0])
+        return np.asarray(weight * (own - zero) + (1 - weight) * sense * (across - zero_across))
 
     knots = np.pad(position(breaks, partners), 2, mode="edge")
     cuts = [m for m in problem.mirrors if all(m.boundary in mesh.boundaries for mesh in meshes)]
     mirrored = _on_mirror(cuts, soft, breaks[:2]), _on_mirror(cuts, soft, breaks[:-3:-1])
-    to_spline = _level_ends(len(knots) - 3, mirrored)
-    splines = BSpline.design_matrix(position(s, pairs.across), knots, 2, extrapolate=True) @ to_spline
-    tests = splines.T @ sparse.diags_array(lengths)
-    operators = {
-        sides[0][0]: sparse.csr_array(tests @ _trace(soft, s, -pairs.normal, meshes[0].points.size)),
-        sides[1][0]: sparse.csr_array(tests @ _trace(stiff, pairs.across, pairs.normal, meshes[1].points.size)),
-    }
-    surfaces = {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)}
-    return Coupling(tests @ pairs.gap, operators, knots, to_spline, mirrored, surfaces)
+    if contact.friction and contact.sliding and any(mirrored):
+        raise ValueError("a contact that slides has no plane of symmetry across it: model the whole of it")
+    splines = BSpline.design_matrix(position(s, pairs.across), knots, 2, extrapolate=True)
+
+    def tests(*, odd: bool) -> sparse.csr_array:
+        return sparse.csr_array((splines @ _to_spline(len(knots) - 3, mirrored, odd=odd)).T * lengths)
+
+    def relative(tests: sparse.csr_array, direction: Array) -> dict[str, sparse.csr_array]:
+        """The stiffer body's weighted displacement along `direction`, less the softer one's."""
+        return {
+            sides[0][0]: tests @ _trace(soft, s, -direction, meshes[0].points.size),
+            sides[1][0]: tests @ _trace(stiff, pairs.across, direction, meshes[1].points.size),
+        }
+
+    along = pairs.normal[:, ::-1] * ([-1, 1] if soft.body_on_left else [1, -1])
+    along *= 1 if sides[0] == contact.first else -sense
+    ring = soft.closed and stiff.closed and breaks[-1] - breaks[0] > (1 - 1e-9) * soft.curve.length
+    even = tests(odd=False)
+    return Coupling(
+        contact,
+        even @ pairs.gap,
+        relative(even, pairs.normal),
+        relative(tests(odd=True), along) if contact.friction else {},
+        knots,
+        mirrored,
+        (True, True) if ring else mirrored,
+        {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)},
+    )
 
 
 def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:
@@ -105,10 +145,12 @@ def _on_mirror(mirrors: Sequence[Mirror], surface: Surface, element: Array) -> b
     return any(abs(point[mirror.axis] - mirror.position) < 1e-3 * size for mirror in mirrors)
 
 
-def _level_ends(count: int, mirrored: tuple[bool, bool]) -> sparse.csr_array:
-    """Tie the last two splines at a plane of symmetry, where the pressure has no slope."""
+def _to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.csr_array:
+    """Tie the last two splines at a plane of symmetry: a pressure has no slope there, and an `odd` shear no value."""
     columns = np.clip(np.arange(count), int(mirrored[0]), count - 1 - mirrored[1]) - mirrored[0]
-    return sparse.csr_array((np.ones(count), (np.arange(count), columns)))
+    values = np.ones(count)
+    values[[0, -1]] -= odd * np.array(mirrored)
+    return sparse.csr_array((values, (np.arange(count), columns)))
 
 
 def _trace(surface: Surface, s: Array, direction: Array, size: int) -> sparse.csr_array:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..meshes.curves import Curve
+from ..meshes.curves import Curve, nearest
 from ..meshes.mesh import Boundary
 
 Array = NDArray[np.float64]
@@ -38,20 +38,24 @@ class Surface:
         """The outward unit normal."""
         return self.curve.tangent(s)[..., ::-1] * ([1, -1] if self.body_on_left else [-1, 1])
 
-    def nearest_break(self, points: Array) -> Array:
-        return self.breaks[self._ends.query(points)[1]]
+    @property
+    def closed(self) -> bool:
+        return bool(self.facets[0, 0] == self.facets[-1, 1])
 
     @cached_property
-    def _ends(self) -> KDTree:
-        return KDTree(self.curve.point(self.breaks))
+    def middles(self) -> Array:
+        return (self.breaks[:-1] + self.breaks[1:]) / 2
+
+    def nearest_middle(self, points: Array) -> Array:
+        return self.middles[self._tree.query(points)[1]]
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.curve.point(self.middles))
 
     def project(self, points: Array) -> tuple[Array, Array]:
         """The arc length of the surface point nearest to each point, and the distance to it."""
-        s = self.nearest_break(points)
-        for _ in range(4):
-            offset = self.curve.point(s) - points
-            slope = np.maximum(1 + np.vecdot(offset, self.curve.turning(s)), 0.1)
-            s = np.clip(s - np.vecdot(offset, self.curve.tangent(s)) / slope, 0, self.curve.length)
+        s = nearest(self.curve, points, self.nearest_middle(points))
         return s, np.linalg.norm(self.curve.point(s) - points, axis=1)
 
 
@@ -70,7 +74,8 @@ def pair(own: Surface, other: Surface, s: Array, weight: float, guess: Array | N
     """Find the partners of the points at `s`. `weight` is `own`'s share of the normal, which leaves it."""
     sense = -1.0 if own.body_on_left == other.body_on_left else 1.0
     point, tangent = own.curve.point(s), own.curve.tangent(s)
-    t = other.nearest_break(point) if guess is None else guess
+    # The search starts from inside the end elements, since the two ends of a closed curve are one point.
+    t = other.nearest_middle(own.curve.point(np.clip(s, *own.middles[[0, -1]]))) if guess is None else guess
     longest_step = np.diff(other.breaks).max()
     for _ in range(30):
         offset, other_tangent = other.curve.point(t) - point, other.curve.tangent(t)

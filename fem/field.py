@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from ..analytic.materials import Material, Plane
-from ..meshes.mesh import Mesh
+from ..meshes.mesh import Mesh, with_image
 from ._elasticity import cell_shapes, lame_constants
 from .problem import Mirror
 
@@ -119,11 +119,10 @@ def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]) -> tuple[
     for mirror in mirrors:
         cut = mesh.boundaries.get(mirror.boundary)
         copied = ~np.isin(source, cut.nodes if cut else [])
-        image = np.where(copied, len(points) + np.cumsum(copied) - 1, np.arange(len(points)))
         flip = np.where(np.arange(points.shape[1]) == mirror.axis, -1.0, 1.0)
         points = np.vstack([points, points[copied] * flip + (1 - flip) * mirror.position])
         displacement = np.vstack([displacement, displacement[copied] * flip])
-        cells = np.vstack([cells, image[cells[:, [0, 2, 1, 5, 4, 3]]]])
+        cells = with_image(cells, copied)[0]
         source = np.concatenate([source, source[copied]])
     return points, cells, displacement
 

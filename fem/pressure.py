@@ -1,4 +1,4 @@
-"""The contact pressure along a surface, and its patches."""
+"""The contact pressure along a surface, its patches, and the shear traction that friction adds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,21 +28,42 @@ class Patch:
 
 
 class Pressure:
-    """Contact pressure against position: the arc length from where the two surfaces begin to face."""
+    """Contact pressure against position: the arc length from the contact's `origin`, or from where it may begin."""
 
     def __init__(
-        self, spline: BSpline, mirrored: tuple[bool, bool], surfaces: Mapping[str, tuple[Curve, Array]]
+        self,
+        spline: BSpline,
+        mirrored: tuple[bool, bool],
+        surfaces: Mapping[str, tuple[Curve, Array]],
+        shear: BSpline | None = None,
+        reserve: BSpline | None = None,
     ) -> None:
         self._spline = spline
-        self._mirrored = mirrored
+        self._mirrored = mirrored  # or, like a ring's, unbroken in any other way
         self._surfaces = surfaces  # each body's curve, and its own arc lengths at the breaks
+        self._shear = shear
+        self._reserve = reserve  # by how much the shear falls short of Coulomb's limit
         #: Positions of the element ends.
         self.breaks: Array = spline.t[2:-2]
 
     def __call__(self, position: ArrayLike) -> Array:
+        return self._evaluate(self._spline, position)
+
+    def shear(self, position: ArrayLike) -> Array:
+        """The traction on the contact's second body, positive the way the first's curve runs."""
+        return self._evaluate(self._shear, position)
+
+    def _evaluate(self, spline: BSpline | None, position: ArrayLike) -> Array:
         position = np.asarray(position, dtype=float)
         inside = (position >= self.breaks[0]) & (position <= self.breaks[-1])
-        return np.where(inside, self._spline(position), 0.0)
+        return np.where(inside, 0.0 if spline is None else spline(position), 0.0)
+
+    @cached_property
+    def stuck(self) -> tuple[tuple[float, float], ...]:
+        """The start and end of each stretch that sticks."""
+        zones = () if self._reserve is None else Pressure(self._reserve, self._mirrored, self._surfaces).patches
+        overlaps = ((max(z.start, p.start), min(z.end, p.end)) for z in zones for p in self.patches)
+        return tuple((start, end) for start, end in overlaps if end > start)
 
     def point(self, position: ArrayLike, body: str) -> Array:
         """Where a position lies on one of the two bodies, before they deform."""
@@ -55,7 +76,11 @@ class Pressure:
     @property
     def runs_off(self) -> bool:
         """Whether contact reaches the end of a surface, where the true pressure may be unbounded."""
-        return any(self._spline.c[end] > 0 and not self._mirrored[end] for end in (0, -1))
+        return bool(self.run_off_ends)
+
+    @property
+    def run_off_ends(self) -> list[float]:
+        return [float(self.breaks[end]) for end in (0, -1) if self._spline.c[end] > 0 and not self._mirrored[end]]
 
     @cached_property
     def patches(self) -> tuple[Patch, ...]:

@@ -1,10 +1,15 @@
 """What the solver is given: meshed bodies, what holds and loads them, and where they may touch."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from ..analytic.materials import Material, Plane
 from ..meshes.mesh import Mesh
+
+#: The factor on a load at the end of each stage of loading. It starts from zero, and keeps its last value.
+History = Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -13,6 +18,7 @@ class Support:
 
     boundary: str
     displacement: Sequence[float | None]
+    history: History = (1.0,)
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,18 @@ class Load:
     boundary: str
     force: Sequence[float]
     carrier: bool = False
+    history: History = (1.0,)
+
+
+@dataclass(frozen=True)
+class Shaft:
+    """An anticlockwise `torque` that is fed evenly into a body's whole section, as a shaft's torsion is.
+
+    With None, the torque is whatever keeps the body from turning.
+    """
+
+    torque: float | None = None
+    history: History = (1.0,)
 
 
 @dataclass(frozen=True)
@@ -36,14 +54,33 @@ class Body:
     material: Material
     supports: Sequence[Support] = ()
     loads: Sequence[Load] = ()
+    shaft: Shaft | None = None
+
+    @property
+    def histories(self) -> list[History]:
+        return [action.history for action in (*self.supports, *self.loads, self.shaft) if action]
 
 
 @dataclass(frozen=True)
 class Contact:
-    """Two surfaces that may touch, each as (body, boundary). Their order does not matter."""
+    """Two surfaces that may touch, each as (body, boundary), with Coulomb's coefficient of `friction`.
+
+    The order only sets a sign: `sliding` is 1 where `first` slides steadily the way its own curve runs, and −1
+    where it slides the other way. With 0, the solver finds what sticks and what slips. Positions along
+    the contact are measured from the place nearest to `origin`, if one is given.
+    """
 
     first: tuple[str, str]
     second: tuple[str, str]
+    friction: float = 0.0
+    sliding: Literal[-1, 0, 1] = 0
+    origin: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.friction < math.inf:
+            raise ValueError(f"friction must be zero or positive, not {self.friction}")
+        if self.sliding not in (-1, 0, 1):
+            raise ValueError(f"sliding must be -1, 0 or 1, not {self.sliding}")
 
 
 @dataclass(frozen=True)
@@ -60,12 +97,23 @@ class Mirror:
 
 @dataclass(frozen=True)
 class Problem:
+    """Where friction can stick, each stage of loading is followed in `increments` steps."""
+
     bodies: Mapping[str, Body]
     contacts: Sequence[Contact]
     mirrors: Sequence[Mirror] = ()
     plane: Plane = "strain"
+    increments: int = 50
+
+    @property
+    def stages(self) -> int:
+        return max((len(history) for body in self.bodies.values() for history in body.histories), default=1)
 
     def __post_init__(self) -> None:
+        if self.increments < 1:
+            raise ValueError(f"increments must be at least 1, not {self.increments}")
+        if not all(len(history) for body in self.bodies.values() for history in body.histories):
+            raise ValueError("a history needs at least one factor")
         for contact in self.contacts:
             names = contact.first[0], contact.second[0]
             for name in names:

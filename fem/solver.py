@@ -1,13 +1,15 @@
 """The solver: condense each body onto its contact surfaces, then find the pressures."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ._complementarity import solve_complementarity
 from ._condensed import CondensedBody
+from ._friction import FrictionalContact
 from ._mortar import Coupling, couple
 from .field import Field, unfold
 from .pressure import Pressure
@@ -16,43 +18,73 @@ from .problem import Problem
 
 @dataclass(frozen=True)
 class Solution:
-    """`pressures` follow the problem's contacts. `fields` cover whole bodies, mirror images included."""
+    """The state at the end of the loading. `pressures` follow the problem's contacts.
+
+    `fields` cover whole bodies, mirror images included. `friction_work` is the work that friction has taken
+    from the modelled side after each increment, in contacts that can stick.
+    """
 
     problem: Problem
     pressures: tuple[Pressure, ...]
     fields: Mapping[str, Field]
     dofs: int
+    friction_work: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+
+
+class CondensedProblem:
+    """A problem seen from its contacts: apart = `free` + `compliance` · tractions + `modes` · amplitudes.
+
+    Its rows are the weighted gaps of all the contacts and then, if any has friction, their slips. `free` and the
+    `load` on the rigid motions have a column for the unloaded bodies, and one for the end of each stage.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        if not problem.contacts:
+            raise ValueError("the problem has no contact")
+        self.couplings = [couple(problem, contact) for contact in problem.contacts]
+        self.bodies = {
+            name: CondensedBody(body, problem.mirrors, problem.plane, problem.stages)
+            for name, body in problem.bodies.items()
+        }
+        self.operators = {name: _stack(self.couplings, name, len(body.force)) for name, body in self.bodies.items()}
+        seen = [(self.operators[name], body) for name, body in self.bodies.items()]
+        self.compliance = np.sum([body.compliance(operator) for operator, body in seen], axis=0)
+        self.modes = np.hstack([operator @ body.modes for operator, body in seen])
+        self.load = np.pad(np.vstack([body.modes.T @ body.force for _, body in seen]), ((0, 0), (1, 0)))
+        self.free = np.pad(np.sum([operator @ body.loaded for operator, body in seen], axis=0), ((0, 0), (1, 0)))
+        gap = np.concatenate([coupling.gap for coupling in self.couplings])
+        self.free[: len(gap)] += gap[:, None]
 
 
 def solve(problem: Problem) -> Solution:
-    """Solve frictionless contact. Raises `NoSolutionError` where the bodies have no equilibrium."""
-    if not problem.contacts:
-        raise ValueError("the problem has no contact")
-    couplings = [couple(problem, contact) for contact in problem.contacts]
-    bodies = {name: CondensedBody(body, problem.mirrors, problem.plane) for name, body in problem.bodies.items()}
-    operators = {name: _stack(couplings, name, len(body.force)) for name, body in bodies.items()}
-
-    pressure, amplitudes = solve_complementarity(
-        compliance=np.sum([body.compliance(operators[name]) for name, body in bodies.items()], axis=0),
-        gap=np.concatenate([coupling.gap for coupling in couplings])
-        + sum(operators[name] @ body.loaded for name, body in bodies.items()),
-        modes=np.hstack([operators[name] @ body.modes for name, body in bodies.items()]),
-        load=np.concatenate([body.force @ body.modes for body in bodies.values()]),
-    )
+    """Solve the contact. Raises `NoSolutionError` where the bodies have no equilibrium."""
+    system, work = CondensedProblem(problem), np.zeros(0)
+    couplings, bodies = system.couplings, system.bodies
+    counts = [len(coupling.gap) for coupling in couplings]
+    if any(contact.friction for contact in problem.contacts):
+        friction, sliding = np.repeat([(c.friction, c.sliding) for c in problem.contacts], counts, axis=0).T
+        frictional = FrictionalContact(system.compliance, system.modes, friction, sliding)
+        tractions, amplitudes, work = frictional.follow(system.free, system.load, problem.increments)
+    else:
+        tractions, amplitudes = solve_complementarity(
+            system.compliance, system.free[:, -1], system.modes, system.load[:, -1]
+        )
 
     fields = {}
     motions = np.split(amplitudes, np.cumsum([body.modes.shape[1] for body in bodies.values()])[:-1])
     for (name, body), motion in zip(bodies.items(), motions, strict=True):
-        given = problem.bodies[name]
-        displacement = body.loaded + body.deflection(operators[name].T @ pressure) + body.modes @ motion
+        given, force = problem.bodies[name], system.operators[name].T @ tractions
+        displacement = body.loaded[:, -1] + body.deflection(force) + body.modes @ motion
         whole = unfold(given.mesh, displacement.reshape(given.mesh.points.shape), problem.mirrors)
         fields[name] = Field(*whole, given.material, problem.plane)
-    shares = np.split(pressure, np.cumsum([len(coupling.gap) for coupling in couplings])[:-1])
-    pressures = tuple(coupling.pressure(share) for coupling, share in zip(couplings, shares, strict=True))
-    return Solution(problem, pressures, fields, sum(body.unknowns for body in bodies.values()))
+    shares = np.split(tractions, np.cumsum(2 * counts)[:-1])
+    pressures = tuple(c.pressure(np.maximum(shares[i], 0), shares[len(counts) + i]) for i, c in enumerate(couplings))
+    return Solution(problem, pressures, fields, sum(body.unknowns for body in bodies.values()), work)
 
 
 def _stack(couplings: list[Coupling], body: str, size: int) -> sparse.csr_array:
-    """One body's part in the weighted gaps of all the contacts."""
-    blocks = [c.operators.get(body, sparse.csr_array((len(c.gap), size))) for c in couplings]
-    return sparse.vstack(blocks, format="csr")
+    """One body's part in the weighted gaps and slips of all the contacts."""
+    parts = [(c.normal, len(c.gap)) for c in couplings]
+    if any(c.tangential for c in couplings):
+        parts += [(c.tangential, len(c.gap)) for c in couplings]
+    return sparse.vstack([part.get(body, sparse.csr_array((rows, size))) for part, rows in parts], format="csr")

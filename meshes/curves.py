@@ -1,11 +1,13 @@
 """Exact plane curves, measured by arc length."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import make_interp_spline
 
 Point = tuple[float, float]
 
@@ -45,8 +47,11 @@ class Arc:
 
     @property
     def end(self) -> Point:
-        x, y = self.point(self.length)
-        return float(x), float(y)
+        return as_point(self.point(self.length))
+
+    def then(self, length: float, curvature: float = 0.0) -> "Arc":
+        """The arc that carries on from this one's end, with no corner."""
+        return Arc(self.end, as_point(self.tangent(self.length)), length, curvature)
 
     def point(self, s: ArrayLike) -> NDArray[np.float64]:
         s = np.asarray(s, dtype=float)
@@ -64,3 +69,125 @@ class Arc:
         x, y = self.direction
         cos, sin = np.cos(angle), np.sin(angle)
         return np.stack([x * cos - y * sin, x * sin + y * cos], axis=-1)
+
+
+class Spline:
+    """The smooth curve through `points`, which must be samples of one at even steps of some parameter."""
+
+    def __init__(self, points: NDArray[np.float64]) -> None:
+        steps = np.arange(len(points), dtype=float)
+        nodes, weights = np.polynomial.legendre.leggauss(5)
+        velocity = make_interp_spline(steps, points, k=5)(steps[:-1, None] + (1 + nodes) / 2, 1)
+        #: The arc length at each of the points.
+        self.samples = np.concatenate([[0], np.cumsum(np.linalg.norm(velocity, axis=2) @ weights / 2)])
+        self.length = float(self.samples[-1])
+        self._spline = make_interp_spline(self.samples, points, k=5)
+
+    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(self._spline(s))
+
+    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+        velocity = self._spline(s, 1)
+        return np.asarray(velocity / np.linalg.norm(velocity, axis=-1, keepdims=True))
+
+    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(self._spline(s, 2))
+
+
+class Chain:
+    """Curves laid end to end."""
+
+    def __init__(self, pieces: Sequence[Curve]) -> None:
+        self._pieces = pieces
+        ends = np.cumsum([0, *(piece.length for piece in pieces)])
+        self.starts, self.length = ends[:-1], float(ends[-1])
+
+    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self._piecewise("point", s)
+
+    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self._piecewise("tangent", s)
+
+    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self._piecewise("turning", s)
+
+    def _piecewise(self, method: str, s: ArrayLike) -> NDArray[np.float64]:
+        s = np.asarray(s, dtype=float)
+        owner, values = np.searchsorted(self.starts[1:], s, side="right"), np.empty((*s.shape, 2))
+        for index, (piece, start) in enumerate(zip(self._pieces, self.starts, strict=True)):
+            if (own := owner == index).any():
+                values[own] = getattr(piece, method)(s[own] - start)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A turn or a reflection by `matrix`, which carries the point `source` to `target`."""
+
+    matrix: NDArray[np.float64]
+    source: ArrayLike = (0.0, 0.0)
+    target: ArrayLike = (0.0, 0.0)
+
+    @classmethod
+    def turn(cls, angle: float, centre: ArrayLike = (0.0, 0.0)) -> "Placement":
+        """Anticlockwise, in radians."""
+        cos, sin = math.cos(angle), math.sin(angle)
+        return cls(np.array([[cos, -sin], [sin, cos]]), centre, centre)
+
+    @classmethod
+    def reflection(cls, axis: int, position: float = 0.0) -> "Placement":
+        on_plane = np.eye(2)[axis] * position
+        return cls(np.diag(1 - 2 * np.eye(2)[axis]), on_plane, on_plane)
+
+    @classmethod
+    def onto_x_axis(cls, curve: Curve, s: float) -> "Placement":
+        """The move that makes a curve pass through the origin along +x, at its arc length `s`."""
+        x, y = curve.tangent(s)
+        return cls(np.array([[x, y], [-y, x]]), curve.point(s))
+
+    def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
+        return np.asarray(np.subtract(points, self.source) @ self.matrix.T + np.asarray(self.target))
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A curve after a `placement`, and perhaps run `backwards`."""
+
+    curve: Curve
+    placement: Placement
+    backwards: bool = False
+
+    @property
+    def length(self) -> float:
+        return self.curve.length
+
+    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self.placement(self.curve.point(self._own(s)))
+
+    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self.curve.tangent(self._own(s)) @ self.placement.matrix.T * (-1 if self.backwards else 1)
+
+    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+        return self.curve.turning(self._own(s)) @ self.placement.matrix.T
+
+    def _own(self, s: ArrayLike) -> ArrayLike:
+        return np.subtract(self.length, s) if self.backwards else s
+
+
+def nearest(curve: Curve, points: ArrayLike, guess: ArrayLike | None = None) -> NDArray[np.float64]:
+    """The arc length at which a curve comes nearest to each point."""
+    points = np.asarray(points, dtype=float)
+    if guess is None:
+        trials = np.linspace(0, curve.length, 257)
+        guess = trials[np.linalg.norm(curve.point(trials) - points[..., None, :], axis=-1).argmin(axis=-1)]
+    s = np.asarray(guess, dtype=float)
+    for _ in range(4):
+        offset = curve.point(s) - points
+        slope = np.maximum(1 + np.vecdot(offset, curve.turning(s)), 0.1)
+        s = np.clip(s - np.vecdot(offset, curve.tangent(s)) / slope, 0, curve.length)
+    return s
+
+
+def as_point(coordinates: ArrayLike) -> Point:
+    x, y = np.asarray(coordinates, dtype=float)
+    return float(x), float(y)

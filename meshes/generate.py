@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._gmsh import MeshingError, triangulate
-from .curves import Curve
+from .curves import Chain, Curve
 from .mesh import Boundary, Mesh
 from .outline import Focus, Outline, local_scale
 
@@ -103,14 +104,21 @@ def _name_boundaries(
 ) -> dict[str, Boundary]:
     boundaries: dict[str, Boundary] = {}
     parts = np.split(facets, np.cumsum([len(s) - 1 for s in breaks])[:-1])
-    for side, s, part in zip(outline.sides, breaks, parts, strict=True):
-        if side.name in boundaries:
-            boundaries[side.name] = Boundary(np.vstack([boundaries[side.name].facets, part]))
-        else:
-            boundaries[side.name] = Boundary(part, side.curve, s, anticlockwise)
+    for name in dict.fromkeys(side.name for side in outline.sides):
+        own = [index for index, side in enumerate(outline.sides) if side.name == name]
+        curves, joined = [outline.sides[index].curve for index in own], np.vstack([parts[index] for index in own])
+        boundaries[name] = Boundary(joined)
+        if np.array_equal(joined[1:, 0], joined[:-1, 1]) and all(_smooth(*ends) for ends in pairwise(curves)):
+            ends = [start + breaks[index][1:] for index, start in zip(own, Chain(curves).starts, strict=True)]
+            boundaries[name] = Boundary(joined, outline.curve(name), np.concatenate([[0], *ends]), anticlockwise)
+    for side, part in zip(outline.sides, parts, strict=True):
         if side.start_name:
             boundaries[side.start_name] = Boundary(part[:1, :1])
     return boundaries
+
+
+def _smooth(curve: Curve, following: Curve) -> bool:
+    return bool(np.linalg.norm(curve.tangent(curve.length) - following.tangent(0.0)) < 1e-6)
 
 
 def _cross(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -40,3 +40,9 @@ class Mesh:
         if name not in self.boundaries:
             raise ValueError(f"the mesh has no boundary {name!r}; it has {', '.join(self.boundaries)}")
         return self.boundaries[name]
+
+
+def with_image(cells: NDArray[np.int64], copied: NDArray[np.bool_]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Cells followed by their mirror images, and each node's image. The `copied` nodes' images are appended."""
+    image = np.where(copied, len(copied) + np.cumsum(copied) - 1, np.arange(len(copied)))
+    return np.vstack([cells, image[cells[:, [0, 2, 1, 5, 4, 3]]]]), image

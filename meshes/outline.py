@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .curves import Curve, Point
+from .curves import Chain, Curve, Placed, Placement, Point, as_point
 
 
 @dataclass(frozen=True)
 class Side:
-    """One curve of an outline. Sides may share a `name`; `start_name` names its first point."""
+    """One curve of an outline. Sides may share a `name`; `start_name` names its first point.
+
+    Sides of one name that follow one another with no corner count as a single curve.
+    """
 
     name: str
     curve: Curve
@@ -31,6 +34,9 @@ class Focus:
     scale: float
     radius: float = 0.0
 
+    def placed(self, placement: Placement) -> "Focus":
+        return replace(self, centre=as_point(placement(self.centre)))
+
 
 @dataclass(frozen=True)
 class Outline:
@@ -44,6 +50,19 @@ class Outline:
     scale: float = math.inf
     foci: Sequence[Focus] = ()
     singular: Sequence[Focus] = ()
+
+    def curve(self, name: str) -> Curve:
+        """The sides of one name, end to end."""
+        curves = [side.curve for side in self.sides if side.name == name]
+        return curves[0] if len(curves) == 1 else Chain(curves)
+
+    def placed(self, placement: Placement) -> "Outline":
+        return Outline(
+            [replace(side, curve=Placed(side.curve, placement)) for side in self.sides],
+            self.scale,
+            [focus.placed(placement) for focus in self.foci],
+            [focus.placed(placement) for focus in self.singular],
+        )
 
 
 def local_scale(points: NDArray[np.float64], foci: Sequence[Focus], largest: float) -> NDArray[np.float64]:

@@ -10,8 +10,9 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from ._result import Result
 from ._schema import CaseError, WrongKeyError, suggest
-from .kinds import KINDS, Case
+from .kinds import KINDS, Assembly, Case
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -46,6 +47,10 @@ def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None, *,
         # An unknown key comes first: it is most often a misspelling, and the cause of a missing one.
         first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
         raise CaseError(_explain(first, KINDS[kind])) from None
+
+
+def assembly_of(result: Result) -> Assembly:
+    return read_case(result.case).assembly_at(result.position)
 
 
 def read_table(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..fem import Solution
-from ._measure import peak_in, singular_margin
+from ._measure import peak_in
 from .kinds import Assembly
 
 # Linear elasticity drops terms of the relative size of the strain, and of the square of the rotation.
@@ -23,12 +23,13 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
             f"singular, so no peak pressure or maximum shear is given. {assembly.run_off_remedy}."
         )
     for name in assembly.elastic:
-        field, margin = solution.fields[name], partial(singular_margin, assembly, name)
+        field, margin = solution.fields[name], partial(assembly.singular_margin, name)
         modelled = solution.problem.bodies[name].mesh.points
         allowed = margin(modelled) > 0
-        if runs_off:
-            end = solution.pressures[0].patches[-1].end
-            allowed &= np.linalg.norm(modelled - solution.pressures[0].point(end, name), axis=1) > end / 20
+        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=True):
+            reach = (pressure.patches[-1].end - pressure.patches[0].start) / 20
+            for end in pressure.run_off_ends * (name in (contact.first[0], contact.second[0])):
+                allowed &= np.linalg.norm(modelled - pressure.point(end, name), axis=1) > reach
         gradient = field.gradient[: len(modelled)][allowed]
         strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max() / 2
         rotation = np.degrees(np.abs(gradient[:, 1, 0] - gradient[:, 0, 1]).max() / 2)

@@ -50,5 +50,6 @@ def _ripple(coarse: Level, fine: Level, position: float) -> float:
     """The root-mean-square change of pressure over a few elements round a position, clear of the edges."""
     edges = [x for p in fine.pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
     reach = min([2 * coarse.pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
-    around = np.abs(position + reach * np.linspace(-1, 1, 41))
+    first = fine.pressure.breaks[0]  # a plane of symmetry, if it is within reach
+    around = first + np.abs(position - first + reach * np.linspace(-1, 1, 41))
     return float(np.sqrt(np.mean((fine.pressure(around) - coarse.pressure(around)) ** 2)))

@@ -2,95 +2,148 @@
 
 import functools
 import math
-from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from ..fem import Pressure
+from ..fem import NoSolutionError
+from ..meshes import MeshingError
 from ._cautions import cautions
 from ._error_bar import error_bars
-from ._models import Model
+from ._pressure_table import pressure_table
 from ._refinement import Refinement, refine
-from ._result import Estimate, FemResult, Result
+from ._result import Estimate, FemResult, ModelResult, Result
 from ._verdict import judge
-from .kinds import Assembly, Case
+from .kinds import Assembly, Case, Station
+from .kinds._base import Progress
 
 _PACKAGES = ("osculant", "numpy", "scipy", "scikit-fem", "gmsh")
 
 
-def evaluate(case: Case, *, analytic_only: bool, progress: Callable[[str], None]) -> Result:
+@dataclass(frozen=True)
+class _Outcome:
+    """What was found at one station."""
+
+    station: Station
+    assembly: Assembly | None
+    refinement: Refinement
+    fem: FemResult | None
+    models: dict[str, ModelResult]
+    warnings: list[str]
+
+    @property
+    def severity(self) -> tuple[bool, float]:
+        """Orders the stations, with an unbounded peak first and one that has no solution last."""
+        if self.fem is None:
+            return True, max(model.peak_pressure or 0 for model in self.models.values())
+        return self.fem.dofs > 0, self.fem.peak_pressure.value or math.inf
+
+
+def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
+    shortfalls, outcomes = [], list[_Outcome]()
     # The dense matrices are small, and threads only get in each other's way on them.
     with threadpool_limits(1, "blas"):
-        models, assembly = case.models(), case.assembly() if case.meshed else None
-        refinement, fem = Refinement([], None, None), None
-        if assembly and not analytic_only:
-            refinement = refine(case, assembly, progress)
-            fem = _fem_result(assembly, refinement)
-    solution = refinement.solution
+        stations = case.stations()
+        try:
+            stations += [] if analytic_only else case.computed_stations(progress)
+        except (MeshingError, NoSolutionError) as error:
+            shortfalls.append(f"No solution was found: {error}.")
+        worst = None
+        for station in stations:
+            outcome = _solve(case, station, progress, analytic_only=analytic_only)
+            if station.state is None and (worst is None or outcome.severity > worst.severity):
+                worst = outcome
+            # Only the worst station's fields are kept.
+            outcomes.append(replace(outcome, refinement=replace(outcome.refinement, solution=None)))
+    assert worst is not None
 
-    warnings = list(cautions(assembly, solution)) if assembly and solution else []
-    warnings += case.material_warnings()
-    warnings += case.own_warnings(fem.approach.value if fem and fem.approach else None)
-    if refinement.shortfall:
-        outcome = f"The tolerance of {case.tolerance:g} was not reached" if solution else "No solution was found"
-        warnings.append(f"{outcome}: {refinement.shortfall}.")
+    shortfalls += [
+        _at(outcome.station, _shortfall(case, outcome.refinement))
+        for outcome in outcomes
+        if outcome.refinement.shortfall
+    ]
+    fem = worst.fem.model_copy(update={"converged": not shortfalls}) if worst.fem else None
+    warnings = [warning for outcome in outcomes for warning in outcome.warnings]
+    solution = worst.refinement.solution
+    solved = (worst.assembly, solution.pressures[0]) if worst.assembly and solution else None
     return Result(
         kind=case.kind,
         case=case.model_dump(),
         versions=versions(),
+        position=worst.station.position,
         fem=fem,
-        models={name: judge(model, fem, case.accept) for name, model in models.items()},
-        refinement=[{"dofs": level.dofs} | level.values for level in refinement.levels],
-        warnings=warnings,
-        pressure=_pressure_table(
-            assembly.radius if assembly else None, solution.pressures[0] if solution else None, models
-        ),
+        models=worst.models,
+        rating=case.rating(fem),
+        points=_points(outcomes),
+        refinement=[{"dofs": level.dofs} | level.values for level in worst.refinement.levels],
+        warnings=[*warnings, *case.material_warnings(), *case.own_warnings(fem), *shortfalls],
+        pressure=pressure_table(worst.station.radius, worst.station.models, solved),
         fields=solution.fields if solution else {},
     )
 
 
-def _fem_result(assembly: Assembly, refinement: Refinement) -> FemResult:
+def _solve(case: Case, station: Station, progress: Progress, *, analytic_only: bool) -> _Outcome:
+    assembly, refinement, fem, warnings = None, Refinement([], None, None), None, []
+    if station.assemble and not analytic_only:
+        try:
+            assembly = station.assemble()
+        except MeshingError as error:
+            refinement = Refinement([], None, str(error))
+        else:
+            refinement = refine(case, assembly, lambda line: progress(", ".join(filter(None, [station.label, line]))))
+        fem = _fem_result(station, refinement)
+    if assembly and refinement.solution:
+        warnings = [_at(station, warning) for warning in cautions(assembly, refinement.solution)]
+    models = {name: judge(model, fem, case.accept) for name, model in station.models.items()}
+    return _Outcome(station, assembly, refinement, fem, models, warnings)
+
+
+def _fem_result(station: Station, refinement: Refinement) -> FemResult:
     if not refinement.levels:
         return FemResult(peak_pressure=Estimate(value=None, error=None), dofs=0, converged=False)
     last, errors = refinement.levels[-1], error_bars(refinement.levels)
-    estimates: dict[str, Any] = {
-        name: Estimate(value=value, error=errors[name], singular=value is None) for name, value in last.values.items()
-    }
-    width, patches = estimates["half_width"], last.pressure.patches
-    per_length = math.degrees(1 / assembly.radius)
+    estimates: dict[str, Any] = {}
+    for name, value in last.values.items():
+        error = errors[name]
+        error = None if error is None or value is None else error + station.shape_error * abs(value)
+        estimates[name] = Estimate(value=value, error=error, singular=value is None)
+        if station.radius and name.endswith("half_width") and value is not None:
+            degrees = math.degrees(1 / station.radius)
+            angle = Estimate(value=min(value * degrees, 180), error=error and error * degrees)
+            estimates[name.replace("width", "angle")] = angle
     return FemResult(
         **estimates,
-        half_angle=Estimate(value=min(width.value * per_length, 180), error=width.error and width.error * per_length),
         max_shear_body=last.max_shear_body,
         max_shear_on_limit=last.max_shear_on_limit,
-        patches=2 * len(patches) - (not patches[0].free[0]),
+        patches=last.patches,
         dofs=last.dofs,
         converged=refinement.shortfall is None,
     )
 
 
-def _pressure_table(
-    radius: float | None, pressure: Pressure | None, models: Mapping[str, Model]
-) -> dict[str, NDArray[np.float64]]:
-    """Every pressure curve on one set of positions, which crowd towards each curve's edges."""
-    curves = {name: model.pressure for name, model in models.items() if model.pressure}
-    sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
-    spans = [(0.0, min(size, np.pi * (radius or np.inf)), 40 if pressure else 120) for size in sizes]
-    extra = [0.0]
-    if pressure:
-        curves = {"fem": pressure, **curves}
-        spans += [(patch.start, patch.end, 120) for patch in pressure.patches]
-        extra += [patch.peak_position for patch in pressure.patches]
-    side = np.unique(
-        np.concatenate([extra, *(a + (b - a) * np.sin(np.linspace(0, np.pi / 2, n)) for a, b, n in spans)])
-    )
-    position = np.concatenate([-side[:0:-1], side])
-    columns = {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
-    return {"position_mm": position} | ({"angle_deg": np.degrees(position / radius)} if radius else {}) | columns
+def _points(outcomes: list[_Outcome]) -> list[dict[str, Any]]:
+    points: dict[float, dict[str, Any]] = {}
+    for outcome in outcomes:
+        if (position := outcome.station.position) is not None:
+            found = {
+                "fem": outcome.fem and outcome.fem.model_dump(),
+                "models": {name: model.model_dump() for name, model in outcome.models.items()},
+                "rating": dict(outcome.station.rating),
+            }
+            state = outcome.station.state
+            points.setdefault(position, {"position": position}).update({state: found} if state else found)
+    return list(points.values())
+
+
+def _shortfall(case: Case, refinement: Refinement) -> str:
+    outcome = f"The tolerance of {case.tolerance:g} was not reached" if refinement.levels else "No solution was found"
+    return f"{outcome}: {refinement.shortfall}."
+
+
+def _at(station: Station, sentence: str) -> str:
+    return f"{station.label.capitalize()}: {sentence[0].lower()}{sentence[1:]}" if station.label else sentence
 
 
 @functools.cache

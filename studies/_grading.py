@@ -1,14 +1,14 @@
 """Where the contact needs small elements, judged from the pressure that the last mesh gave."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..fem import Patch, Pressure
 from ..meshes import Focus
+from ..meshes.curves import as_point
 from ..meshes.outline import local_scale
 from .kinds import Assembly
 
@@ -17,77 +17,91 @@ Spot = tuple[float, float, float]
 
 _PATCH = 0.4  # the scale along a patch, over the patch's half-length
 _EDGE = 0.1  # the scale at an edge, over the fineness times the length that shapes that edge
+_STICK_ZONES = 3
 _EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
 
 
 @dataclass(frozen=True)
 class Grading:
-    """The foci of each body. They lie on its own surface, which a wide gap may set far from its partner's."""
+    """The foci of each body. They lie on its own surface, which a wide gap may set far from its partner's.
+
+    The `wishes` are the edges of stick zones, which are refined too, but not waited for.
+    """
 
     foci: dict[str, list[Focus]]
+    wishes: dict[str, list[Focus]] = field(default_factory=dict)
 
     @classmethod
     def first(cls, assembly: Assembly, fineness: float) -> "Grading":
-        guess = assembly.rough_half_width
-        curves = {name: part.outline.sides[0].curve for name, part in assembly.parts.items()}
-        edges = [_edge_spot(guess, guess, fineness)]
-        return cls._at(assembly, [(0.0, _PATCH * guess, guess)], edges, lambda s, name: curves[name].point(s))
-
-    @classmethod
-    def after(cls, assembly: Assembly, pressure: Pressure, fineness: float) -> "Grading":
-        longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
-        edges = _edge_spots(pressure, longest, fineness)
-        return cls._at(assembly, _patch_spots(pressure, assembly.radius), edges, pressure.point)
-
-    @classmethod
-    def _at(
-        cls,
-        assembly: Assembly,
-        patches: list[Spot],
-        edges: list[Spot],
-        locate: Callable[[float, str], NDArray[np.float64]],
-    ) -> "Grading":
-        foci: dict[str, list[Focus]] = {name: [] for name in assembly.parts}
-        for name, found in foci.items():
-            for position, scale, radius in patches + edges * (name in assembly.elastic):
-                x, y = locate(position, name)
-                found.append(Focus((float(x), float(y)), scale, radius))
+        guess, foci = assembly.rough_half_width, {name: list[Focus]() for name in assembly.parts}
+        edges = [_edge_spot(side * guess, guess, fineness) for side in ([1] if assembly.symmetric else [1, -1])]
+        for name, part in assembly.parts.items():
+            # Every other contact is an image of the first, and so is each part's own point of first touch.
+            origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
+            for position, scale, radius in [(0.0, _PATCH * guess, guess), *edges * (name in assembly.elastic)]:
+                foci[name].append(Focus(as_point(part.place(position, origin)[0]), scale, radius))
         return cls(foci)
+
+    @classmethod
+    def after(cls, assembly: Assembly, pressures: Sequence[Pressure], fineness: float) -> "Grading":
+        longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
+        foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
+        for contact, pressure in zip(assembly.contacts, pressures, strict=True):
+            patches, edges = _patch_spots(pressure, assembly), _edge_spots(pressure, assembly, longest, fineness)
+            sticking = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
+            for name, _ in (contact.first, contact.second):
+                elastic = name in assembly.elastic
+                for found, spots in ((foci, patches + edges * elastic), (wishes, sticking * elastic)):
+                    found[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
+        return cls(foci, wishes)
+
+    def all_foci(self, name: str) -> list[Focus]:
+        return [*self.foci[name], *self.wishes.get(name, [])]
 
     def covers(self, wanted: "Grading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
-        return all(
+        return (bool(self.wishes) or not any(wanted.wishes.values())) and all(
             local_scale(np.array([focus.centre]), self.foci[name], np.inf)[0] <= 1.5 * focus.scale
             for name, foci in wanted.foci.items()
             for focus in foci
         )
 
 
-def _patch_spots(pressure: Pressure, radius: float) -> list[Spot]:
+def _patch_spots(pressure: Pressure, assembly: Assembly) -> list[Spot]:
     """Discs that cover the patches and the stressed zone beneath them."""
     spots = []
     for patch in pressure.patches:
-        reach = min(_half_length(pressure, patch), radius)
-        first = patch.start + reach * patch.free[0]
+        reach = min(_half_length(pressure, assembly, patch), assembly.radius)
+        first = patch.start + reach * (patch.free[0] or not assembly.symmetric)
         centres = np.linspace(first, patch.end - reach, max(1, round((patch.end - first) / reach)))
         spots += [(float(centre), _PATCH * reach, reach) for centre in centres]
     return spots
 
 
-def _edge_spots(pressure: Pressure, longest: float, fineness: float) -> list[Spot]:
+def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
     """Small discs at the edges, whose elements shrink faster than all the others.
 
     An edge is shaped by the least of its patch, the opening and the peak beside it, and the bodies' `longest`.
     """
-    patches, last = pressure.patches, pressure.breaks[-1]
-    ends = [-patches[0].start, *(x for p in patches for x in (p.start, p.end)), 2 * last - patches[-1].end]
+    patches, (first, last) = pressure.patches, pressure.breaks[[0, -1]]
+    ends = [2 * first - patches[0].start, *(x for p in patches for x in (p.start, p.end)), 2 * last - patches[-1].end]
     spots = []
     for patch, openings in zip(patches, pairwise(np.diff(ends)[::2]), strict=True):
-        length = min(_half_length(pressure, patch), longest)
+        length = min(_half_length(pressure, assembly, patch), longest)
         for position, free, opening in zip((patch.start, patch.end), patch.free, openings, strict=True):
-            if free or (position == last and pressure.runs_off):
+            if free or position in pressure.run_off_ends:
                 near = min(opening, 2 * abs(position - patch.peak_position)) if free else length
                 spots.append(_edge_spot(position, float(np.clip(near, length / 20, length)), fineness))
+    return spots
+
+
+def _stick_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
+    """Discs at the edges of the longest stick zones, and at the first touch, where locked-in slip leaves a cusp."""
+    whole = min(max(_half_length(pressure, assembly, patch) for patch in pressure.patches), longest)
+    spots = [(0.0, _EDGE * fineness * whole, 0.0)]
+    for start, end in sorted(pressure.stuck, key=lambda zone: zone[0] - zone[1])[:_STICK_ZONES]:
+        length = float(np.clip(end - start, whole / 10, whole))
+        spots += [_edge_spot(edge, length, fineness) for edge in (start, end) if edge not in pressure.breaks[[0, -1]]]
     return spots
 
 
@@ -96,6 +110,7 @@ def _edge_spot(position: float, length: float, fineness: float) -> Spot:
     return position, scale, _EDGE_ELEMENTS * fineness * scale
 
 
-def _half_length(pressure: Pressure, patch: Patch) -> float:
-    """A patch that starts on the line of load continues across it."""
-    return max((patch.end - patch.start) / (2 if patch.free[0] else 1), pressure.element_size(patch.end) / 2)
+def _half_length(pressure: Pressure, assembly: Assembly, patch: Patch) -> float:
+    """A patch that starts on a plane of symmetry continues across it."""
+    halved = assembly.symmetric and not patch.free[0]
+    return max((patch.end - patch.start) / (1 if halved else 2), pressure.element_size(patch.end) / 2)

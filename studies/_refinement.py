@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..fem import Body, Contact, NoSolutionError, Problem, Solution, solve
-from ..meshes import MeshingError, generate
+from ..fem import NoSolutionError, Problem, Solution, solve
+from ..meshes import MeshingError
 from ._error_bar import FEWEST_LEVELS, REFINEMENT, error_bars
 from ._grading import Grading
 from ._measure import Level, measure
 from .kinds import Assembly, Case
 
 _COARSEST = 0.5
+_INCREMENTS = 24  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _LOOSER = 5  # contact size and stresses may be this many tolerances out
@@ -54,26 +55,26 @@ def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     while True:
         for _ in range(_MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
-            used, grading = grading, Grading.after(assembly, solution.pressures[0], fineness)
+            used, grading = grading, Grading.after(assembly, solution.pressures, fineness)
             if used.covers(grading):
                 break
         else:
             raise NoSolutionError("the edges of the contact kept moving from mesh to mesh")
         yield solution
         fineness /= REFINEMENT
-        grading = Grading.after(assembly, solution.pressures[0], fineness)
+        grading = Grading.after(assembly, solution.pressures, fineness)
 
 
 def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading) -> Solution:
-    bodies = {}
-    for name, part in assembly.parts.items():
-        # A rigid body's mesh is only drawn: the solver uses its exact surface.
-        mesh = generate(part.outline, fineness=_COARSEST if part.material.rigid else fineness, foci=grading.foci[name])
-        bodies[name] = Body(mesh, part.material, part.supports, part.loads)
+    # A rigid body's mesh is only drawn: the solver uses its exact surface.
+    bodies = {
+        name: part.meshed(_COARSEST if part.material.rigid else fineness, grading.all_foci(name))
+        for name, part in assembly.parts.items()
+    }
     if sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
-    contact = Contact(*((name, "contact") for name in bodies))
-    return solve(Problem(bodies, [contact], assembly.mirrors, case.plane))
+    increments = round(_INCREMENTS * _COARSEST / fineness)
+    return solve(Problem(bodies, assembly.contacts, assembly.mirrors, case.plane, increments))
 
 
 def _meets(levels: Sequence[Level], tolerance: float) -> bool:
@@ -85,10 +86,11 @@ def _meets(levels: Sequence[Level], tolerance: float) -> bool:
 
 
 def _stresses_meet(levels: Sequence[Level], tolerance: float) -> bool:
-    """The bore's hoop tension may pass through zero, so it is held to the size of the bore's largest stress."""
+    """The bore's hoop tension and the stick zone may vanish, so they are held to the size of their neighbours."""
     errors, values = error_bars(levels), levels[-1].values
     at_bore = values.get("bore_shear") or 0
-    sizes = {"max_shear": values["max_shear"] or 0, "bore_shear": at_bore, "bore_stress": 2 * at_bore}
+    sizes = {name: value or 0 for name, value in values.items() if name.endswith("_shear")}
+    sizes |= {"bore_stress": 2 * at_bore, "stick_half_width": values["half_width"] or 0}
     return all(_within(errors[name], _LOOSER * tolerance * size) for name, size in sizes.items() if name in values)
 
 

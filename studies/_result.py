@@ -22,11 +22,18 @@ QUANTITIES = {
     "centre_pressure": ("Centre pressure", "MPa"),
     "half_width": ("Half-width", "mm"),
     "half_angle": ("Half-angle", "deg"),
+    "contact_offset": ("Offset of the contact's middle", "mm"),
+    "stick_half_width": ("Half-width that sticks", "mm"),
+    "stick_half_angle": ("Half-angle that sticks", "deg"),
+    "peak_traction": ("Peak shear traction", "MPa"),
+    "friction_work": ("Work taken by friction", "N·mm/mm"),
     "semi_major": ("Major semi-axis", "mm"),
     "semi_minor": ("Minor semi-axis", "mm"),
     "major_axis_angle": ("Angle of the major axis", "deg"),
     "max_shear": ("Maximum shear near the contact", "MPa"),
     "max_shear_depth": ("Depth of that shear", "mm"),
+    "max_in_plane_shear": ("Maximum shear within the plane", "MPa"),
+    "cam_shear": ("Maximum shear in the cam", "MPa"),
     "max_von_mises": ("Maximum von Mises stress", "MPa"),
     "max_von_mises_depth": ("Depth of that stress", "mm"),
     "orthogonal_shear": ("Orthogonal shear", "MPa"),
@@ -34,9 +41,41 @@ QUANTITIES = {
     "surface_tensile_stress": ("Tension at the surface", "MPa"),
     "bore_stress": ("Largest hoop tension at the bore", "MPa"),
     "bore_shear": ("Largest shear at the bore", "MPa"),
+    "bend_shear": ("Largest shear inside the bend", "MPa"),
     "approach": ("Approach", "mm"),
     "stiffness": ("Stiffness", "N/mm"),
     "yield_load": ("Load at first yield", "N"),
+}
+
+#: The same for the numbers of the kinds' engineering methods. Each may also have "worn_" before it.
+RATINGS = {
+    "torque": ("Torque", "N·mm"),
+    "normal_force": ("Normal force", "N"),
+    "face_width": ("Face width", "mm"),
+    "line_load": ("Line load", "N/mm"),
+    "meeting_radius": ("Worm radius where the teeth meet", "mm"),
+    "parting_radius": ("Worm radius where they part", "mm"),
+    "worm_radius": ("Worm's radius of curvature", "mm"),
+    "wheel_radius": ("Wheel's radius of curvature", "mm"),
+    "reduced_radius": ("Reduced radius", "mm"),
+    "true_reduced_radius": ("Reduced radius of the true flanks", "mm"),
+    "peak_pressure": QUANTITIES["peak_pressure"],
+    "contact_width": ("Contact width", "mm"),
+    "sliding_speed": ("Sliding speed", "m/s"),
+    "contact_time": ("Contact time", "s"),
+    "wear_per_turn": ("Wear for each turn", "mm"),
+    "wear_rate": ("Wear rate", "mm/h"),
+    "wear_depth": ("Depth worn at the end of life", "mm"),
+    "curvature_factor": ("Radius gained over depth worn", ""),
+    "curvature_factor_error": ("Error of that ratio", ""),
+    "life": ("Life", "h"),
+    "turns": ("Life", "turns"),
+    "unchanging_life": ("Life with unchanging contact", "h"),
+    "shear": ("Rated shear", "MPa"),
+    "allowable_shear": ("Allowable shear", "MPa"),
+    "passes": ("Passes by the rating", ""),
+    "shear_deviation": ("Rated shear over the cam's by finite elements, less one", ""),
+    "fem_passes": ("Passes by finite elements", ""),
 }
 
 
@@ -71,8 +110,16 @@ class FemResult(_Record):
     centre_pressure: Estimate | None = _optional()
     half_width: Estimate | None = _optional()
     half_angle: Estimate | None = _optional()
+    contact_offset: Estimate | None = _optional()
+    stick_half_width: Estimate | None = _optional()
+    stick_half_angle: Estimate | None = _optional()
+    peak_traction: Estimate | None = _optional()
+    friction_work: Estimate | None = _optional()
     max_shear: Estimate | None = _optional()
     max_shear_depth: Estimate | None = _optional()
+    max_in_plane_shear: Estimate | None = _optional()
+    cam_shear: Estimate | None = _optional()
+    bend_shear: Estimate | None = _optional()
     bore_stress: Estimate | None = _optional()
     bore_shear: Estimate | None = _optional()
     approach: Estimate | None = _optional()
@@ -91,11 +138,15 @@ class ModelResult(_Record):
     centre_pressure: float | None = None
     half_width: float | None = _optional()
     half_angle: float | None = _optional()
+    stick_half_width: float | None = _optional()
+    stick_half_angle: float | None = _optional()
+    peak_traction: float | None = _optional()
     semi_major: float | None = _optional()
     semi_minor: float | None = _optional()
     major_axis_angle: float | None = _optional()
     max_shear: float | None = _optional()
     max_shear_depth: float | None = _optional()
+    max_in_plane_shear: float | None = _optional()
     max_von_mises: float | None = _optional()
     max_von_mises_depth: float | None = _optional()
     orthogonal_shear: float | None = _optional()
@@ -120,6 +171,7 @@ class Finding(_Record):
 class Result(_Record):
     """Everything that a run found. `fem` is None if only the closed forms were asked for.
 
+    A kind that is solved at several `points` has its worst one, at `position`, at the top level.
     `refinement` has a row for each mesh. `pressure` holds the columns of pressure.csv, and `fields` the
     displacement and stress of each body; those two are not part of the JSON.
     """
@@ -128,6 +180,7 @@ class Result(_Record):
     kind: str
     case: dict[str, Any]
     versions: dict[str, str]
+    position: float | None = _optional()
     fem: FemResult | None
     models: dict[str, ModelResult]
     rating: dict[str, Any] = {}

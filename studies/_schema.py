@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
 
 from ..analytic.materials import MATERIALS, RIGID, Material
 from . import _units
@@ -28,6 +28,18 @@ def must(test: Callable[[float], bool], requirement: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def optional() -> Any:
+    """The default of a key that may be left out, and is then left out of the case as understood too."""
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
+def _whole(value: Any) -> int:
+    number = _units.RATIO(value)
+    if not number.is_integer() or number < 1:
+        raise ValueError(f"must be a whole number from 1 up, not {number:.12g}")
+    return int(number)
+
+
 def suggest(word: str, choices: Iterable[str], plural: str) -> str:
     """The remedy for a word that is not among `choices`."""
     choices = list(choices)
@@ -42,6 +54,10 @@ Length = Annotated[float, BeforeValidator(_units.LENGTH), _POSITIVE]
 Force = Annotated[float, BeforeValidator(_units.FORCE), _POSITIVE]
 LineLoad = Annotated[float, BeforeValidator(_units.LINE_LOAD), _POSITIVE]
 Stress = Annotated[float, BeforeValidator(_units.STRESS), _POSITIVE]
+Power = Annotated[float, BeforeValidator(_units.POWER), _POSITIVE]
+Speed = Annotated[float, BeforeValidator(_units.SPEED), _POSITIVE]
+Count = Annotated[int, BeforeValidator(_whole)]
+Factor = Annotated[float, BeforeValidator(_units.RATIO), _POSITIVE]
 Angle = Annotated[float, BeforeValidator(_units.ANGLE), must(math.isfinite, "finite")]
 Fraction = Annotated[float, BeforeValidator(_units.RATIO), must(lambda x: 0 < x < 1, "a fraction above 0 and below 1")]
 Ratio = Annotated[float, BeforeValidator(_units.RATIO)]

@@ -12,7 +12,7 @@ def judge(model: Model, fem: FemResult | None, accept: float) -> ModelResult:
     """A model holds if it is within `accept` wherever in its error bar the true value lies."""
     deviation: dict[str, float] = {}
     verdicts: list[Verdict] = []
-    for name in JUDGED:
+    for name in (*JUDGED, *(["stick_half_width"] if model.quantities.get("stick_half_width") else [])):
         predicted, estimate = model.quantities.get(name), getattr(fem, name, None)
         verdicts.append(_verdict(predicted, estimate, accept))
         if predicted is not None and estimate is not None and estimate.value:

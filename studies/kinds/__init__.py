@@ -1,16 +1,21 @@
 """The kinds of case. Each is one module: its inputs, the bodies it builds, and the models that apply."""
 
-from ._base import Assembly, Case
+from ._assembly import Assembly
+from ._base import Case, Station
+from .cam_butt import CamButt
 from .cylinders import Cylinders
 from .ellipsoids import Ellipsoids
 from .pin_in_hole import PinInHole
 from .roller_in_tooth import RollerInTooth
+from .worm_flank import WormFlank
 
 KINDS: dict[str, type[Case]] = {
+    "cam-butt": CamButt,
     "cylinders": Cylinders,
     "ellipsoids": Ellipsoids,
     "pin-in-hole": PinInHole,
     "roller-in-tooth": RollerInTooth,
+    "worm-flank": WormFlank,
 }
 
-__all__ = ["KINDS", "Assembly", "Case"]
+__all__ = ["KINDS", "Assembly", "Case", "Station"]

@@ -1,55 +1,42 @@
 """What every kind of case provides."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar
 
 from pydantic import model_validator
 
-from ...analytic.materials import Material, Plane
-from ...fem import Load, Mirror, Support
-from ...meshes import Outline
+from ...analytic.materials import Plane
 from .._models import Model
+from .._result import FemResult
 from .._schema import BodyTable, Fraction, Ratio, Table, WrongKeyError, must
+from ._assembly import Assembly
 
 _STIFFEST = 5e8  # MPa; the modulus of any structural material passes this if it is given in Pa
 
-AXIS = Mirror("axis", 0)
-CLAMPED = (Support("back", (0.0, 0.0)),)
+Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Part:
-    """A body before it is meshed. It touches the other part along its first side, named "contact"."""
+class Station:
+    """One contact to solve and judge. `assemble` is None where there are closed forms only.
 
-    outline: Outline
-    material: Material
-    supports: Sequence[Support] = ()
-    loads: Sequence[Load] = ()
-
-
-@dataclass(frozen=True)
-class Assembly:
-    """The finite-element side of a case, symmetric about the line of load x = 0.
-
-    `radius` turns arc lengths into angles. `rough_half_width` only sizes the first mesh.
-    `surface_end` completes the sentence "The contact runs off ...".
-    `approach` names a part whose back moves by half the approach, and `bore` one whose bore is watched.
+    A kind with several gives each a `position`. A `state`, such as "worn", marks one more at the same position.
+    `radius` turns arc lengths into angles. `shape_error` is the relative error in pressure that its shape brings.
     """
 
-    parts: Mapping[str, Part]
-    radius: float
-    rough_half_width: float
-    mirrors: Sequence[Mirror] = (AXIS,)
-    surface_end: str = "the end of the surfaces that face each other"
-    run_off_remedy: str = "Lower the load"
-    approach: str | None = None
-    bore: str | None = None
+    assemble: Callable[[], Assembly] | None
+    models: Mapping[str, Model]
+    radius: float | None = None
+    position: float | None = None
+    state: str | None = None
+    rating: Mapping[str, Any] = field(default_factory=dict)
+    shape_error: float = 0.0
 
     @property
-    def elastic(self) -> list[str]:
-        return [name for name, part in self.parts.items() if not part.material.rigid]
+    def label(self) -> str:
+        return "" if self.position is None else f"at {self.position:.6g} mm{f', {self.state}' if self.state else ''}"
 
 
 class Case(Table):
@@ -60,16 +47,26 @@ class Case(Table):
     tolerance: Fraction = 1e-3
     accept: Fraction = 0.02
     plane: Plane = "strain"
-    friction: Annotated[Ratio, must(lambda value: value == 0, "0 (only frictionless contact is solved)")] = 0.0
+    friction: Annotated[Ratio, must(lambda value: value == 0 or 1e-6 <= value <= 2, "0, or from 1e-6 to 2")] = 0.0
 
     @abstractmethod
-    def assembly(self) -> Assembly: ...
+    def stations(self) -> list[Station]: ...
 
-    @abstractmethod
-    def models(self) -> dict[str, Model]: ...
+    def assembly_at(self, position: float | None) -> Assembly:
+        """The parts whose fields a result for this `position` holds."""
+        assemble = next(station for station in self.stations() if station.position == position).assemble
+        assert assemble is not None
+        return assemble()
 
-    def own_warnings(self, approach: float | None) -> list[str]:
-        """What the kind itself has to warn of, given the finite-element approach."""
+    def computed_stations(self, progress: Progress) -> list[Station]:
+        """More stations, whose very shapes take finite elements to find."""
+        return []
+
+    def rating(self, fem: FemResult | None) -> dict[str, Any]:
+        """The numbers of the kind's engineering method."""
+        return {}
+
+    def own_warnings(self, fem: FemResult | None) -> list[str]:
         return []
 
     def material_warnings(self) -> list[str]:

@@ -1,14 +1,16 @@
 """Two parallel cylinders: convex, flat or concave."""
 
 import math
+from typing import Literal
 
 from pydantic import model_validator
 
-from ...fem import Load
+from ...fem import Load, Support
 from ...meshes import _round_bodies as shapes
 from .._models import Model, RoundPair
-from .._schema import BodyTable, LineLoad, SignedRadius, WrongKeyError
-from ._base import CLAMPED, Assembly, Case, Part
+from .._schema import BodyTable, SignedRadius, WrongKeyError
+from ._assembly import AXIS, CLAMPED, Assembly, Part, touching
+from ._round import SLIDING, RoundCase
 
 _SIZE = 20  # of a body that is flat or nearly so, in radii of the other
 _PLATE = 100  # of the plate round a concave body, in its own radii
@@ -18,8 +20,7 @@ class Cylinder(BodyTable):
     radius: SignedRadius
 
 
-class Cylinders(Case):
-    line_load: LineLoad
+class Cylinders(RoundCase):
     body1: Cylinder
     body2: Cylinder
 
@@ -38,29 +39,67 @@ class Cylinders(Case):
             )
         return self
 
+    @model_validator(mode="after")
+    def _stay_in_place(self) -> "Cylinders":
+        limit = self.friction * self.line_load
+        held = self.tangential_loads[:-1] if self.sliding else self.tangential_loads
+        if limit and any(abs(load) >= limit for load in held):
+            raise WrongKeyError(
+                "tangential_load",
+                f"friction holds only loads under {limit:.12g} N/mm. Lower it, or for gross slip write "
+                f'tangential_load = "{SLIDING}"',
+            )
+        return self
+
+    @property
+    def sliding(self) -> Literal[-1, 0, 1]:
+        """A last load that just reaches the limit slides too."""
+        for last in self.tangential_loads[-1:]:
+            if self.friction and math.isclose(abs(last), self.friction * self.line_load, rel_tol=1e-9):
+                return 1 if last > 0 else -1
+        return super().sliding
+
     def assembly(self) -> Assembly:
         (convex_name, convex), (other_name, other) = self._by_curvature()
-        force, size = (0.0, -self.line_load / 2), _SIZE * convex.radius
+        size = _SIZE * convex.radius
         if 0 < -other.radius < size:
             # A close seat can wrap far round its cylinder, so both are kept whole.
-            seat = shapes.plate(-other.radius, -_PLATE * other.radius)
+            disc, seat = shapes.pin(convex.radius, 0), shapes.plate(-other.radius, -_PLATE * other.radius)
             parts = {
-                convex_name: Part(shapes.pin(convex.radius, 0), convex.constants, loads=[Load("bore", force)]),
+                convex_name: Part(disc, convex.constants, *self._pushed("bore"), self.shaft(convex.radius)),
                 other_name: Part(seat, other.constants, CLAMPED),
             }
         else:
             upper = shapes.cap(self.body1.radius, size, above=True)
             lower = shapes.cap(self.body2.radius, size, above=False)
             parts = {
-                "body1": Part(upper, self.body1.constants, loads=[Load("back", force, carrier=True)]),
+                "body1": Part(upper, self.body1.constants, *self._pushed("back")),
                 "body2": Part(lower, self.body2.constants, CLAMPED),
             }
-        return Assembly(parts, convex.radius, self._pair().rough_half_width())
+        upper_name, lower_name = parts
+        contact = touching(upper_name, lower_name, self.friction, self.sliding)
+        half = Assembly(parts, [contact], convex.radius, self._pair().rough_half_width(), [AXIS])
+        return half.whole() if self.sideways else half
 
     def models(self) -> dict[str, Model]:
         pair = self._pair()
         models = {"hertz": pair.hertz(), "shtaerman": pair.shtaerman()}
-        return models | {"persson": pair.persson()} if -math.inf < pair.radii[1] < 0 else models
+        if -math.inf < pair.radii[1] < 0:
+            models["persson"] = pair.persson()
+        if self.friction:
+            loads = [self.sliding * self.friction * self.line_load] if self.sliding else self.tangential_loads
+            models["cattaneo_mindlin"] = pair.cattaneo_mindlin(loads or [0.0])
+        return models
+
+    def _pushed(self, boundary: str) -> tuple[list[Support], list[Load]]:
+        """What holds and loads the upper body."""
+        carrier = boundary == "back"
+        loads = [Load(boundary, (0.0, -self.line_load / (1 if self.sideways else 2)), carrier)]
+        if self.sliding:
+            return [Support(boundary, (0.0, None))], loads
+        if self.sideways:
+            loads.append(Load(boundary, (1.0, 0.0), carrier, (0.0, *self.tangential_loads)))
+        return [], loads
 
     def _by_curvature(self) -> list[tuple[str, Cylinder]]:
         return sorted([("body1", self.body1), ("body2", self.body2)], key=lambda item: -1 / item[1].radius)
@@ -68,4 +107,4 @@ class Cylinders(Case):
     def _pair(self) -> RoundPair:
         (_, convex), (_, other) = self._by_curvature()
         radii, materials = (convex.radius, other.radius), (convex.constants, other.constants)
-        return RoundPair(self.line_load, radii, materials, self.plane, radius=convex.radius)
+        return RoundPair(self.line_load, radii, materials, self.plane, convex.radius, friction=self.friction)

@@ -6,9 +6,10 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, model_validator
 
 from ...analytic import OutsideModelError, contact_modulus, hertz
-from .._models import NARROW, Model
-from .._schema import Angle, BodyTable, CaseError, Force, Fraction, SignedRadius, WrongKeyError
-from ._base import Assembly, Case
+from .._models import NARROW, Model, frictionless
+from .._result import FemResult
+from .._schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError
+from ._base import Case, Station
 
 
 def _two_values(value: Any) -> Any:
@@ -42,10 +43,7 @@ class Ellipsoids(Case):
             ) from None
         return self
 
-    def assembly(self) -> Assembly:
-        raise CaseError("kind: ellipsoids has no finite elements")
-
-    def models(self) -> dict[str, Model]:
+    def stations(self) -> list[Station]:
         contact = self._contact()
         quantities = {
             "peak_pressure": contact.peak_pressure,
@@ -58,9 +56,10 @@ class Ellipsoids(Case):
         }
         ratio = self._widest(contact)
         broken = [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
-        return {"hertz": Model(quantities | self._stresses(contact), contact.pressure, broken)}
+        model = Model(quantities | self._stresses(contact), contact.pressure, broken + frictionless(self.friction))
+        return [Station(None, {"hertz": model})]
 
-    def own_warnings(self, approach: float | None) -> list[str]:
+    def own_warnings(self, fem: FemResult | None) -> list[str]:
         return [
             f"Yield in {name}: by Hertz it begins at {load:.4g} N. The elastic answer does not hold there."
             for name, load in self._yield_loads(self._contact()).items()

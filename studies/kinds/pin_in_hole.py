@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 from ...fem import Load
 from ...meshes import _round_bodies as shapes
 from .._models import Model, RoundPair
-from .._schema import BodyTable, ConcaveRadius, Length, LineLoad, RollerTable, WrongKeyError
-from ._base import CLAMPED, Assembly, Case, Part
+from .._schema import BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError
+from ._assembly import AXIS, CLAMPED, Assembly, Part, touching
+from ._round import RoundCase
 
 _TIGHTEST = 1.1  # pin over hole; beyond this it is a slip of the pen, not a fit
 _NEARLY_INFINITE = 20  # plate over hole
@@ -28,8 +29,7 @@ class Hole(BodyTable):
         return self
 
 
-class PinInHole(Case):
-    line_load: LineLoad
+class PinInHole(RoundCase):
     pin: RollerTable
     hole: Hole
 
@@ -45,17 +45,20 @@ class PinInHole(Case):
 
     def assembly(self) -> Assembly:
         pin, hole = self.pin, self.hole
-        load = Load("bore", (0.0, -self.line_load / 2))
+        load = Load("bore", (0.0, -self.line_load / (1 if self.sideways else 2)))
         parts = {
-            "pin": Part(shapes.pin(pin.radius, pin.bore_radius), pin.constants, loads=[load]),
+            "pin": Part(shapes.pin(pin.radius, pin.bore_radius), pin.constants, (), [load], self.shaft(pin.radius)),
             "hole": Part(shapes.plate(hole.radius, hole.outer_radius), hole.constants, CLAMPED),
         }
-        return Assembly(
+        half = Assembly(
             parts,
+            [touching("pin", "hole", self.friction, self.sliding)],
             hole.radius,
             self._pair().rough_half_width(),
-            bore="pin" if pin.bore_radius and pin.material else None,
+            [AXIS],
+            watched=("pin", "bore") if pin.bore_radius and pin.material else None,
         )
+        return half.whole() if self.sideways else half
 
     def models(self) -> dict[str, Model]:
         pair, reach = self._pair(), self.hole.outer_radius / self.hole.radius
@@ -67,4 +70,6 @@ class PinInHole(Case):
 
     def _pair(self) -> RoundPair:
         radii, materials = (self.pin.radius, -self.hole.radius), (self.pin.constants, self.hole.constants)
-        return RoundPair(self.line_load, radii, materials, self.plane, self.hole.radius, self.pin.bore_radius)
+        return RoundPair(
+            self.line_load, radii, materials, self.plane, self.hole.radius, self.pin.bore_radius, self.friction
+        )

@@ -1,15 +1,19 @@
 """A solid or hollow roller squeezed between two equal concave teeth."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from ...fem import Load, Mirror
+from ...fem import Contact, Load, Mirror
 from ...meshes import _round_bodies as shapes
+from ...meshes.curves import Placement
 from .._models import Model, RoundPair
-from .._schema import Angle, BodyTable, ConcaveRadius, Length, LineLoad, RollerTable, WrongKeyError, must
-from ._base import AXIS, Assembly, Case, Part
+from .._result import FemResult
+from .._schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must
+from ._assembly import AXIS, GUIDED, Assembly, Part, touching
+from ._round import RoundCase
 
 _BLOCK = 10  # a tooth's default width and depth, in roller radii
 
@@ -37,8 +41,7 @@ class Tooth(BodyTable):
         return self
 
 
-class RollerInTooth(Case):
-    line_load: LineLoad
+class RollerInTooth(RoundCase):
     dimension: Annotated[int, must(lambda value: value == 2, "2 (only the plane problem is solved)")] = 2
     roller: RollerTable
     tooth: Tooth
@@ -63,19 +66,33 @@ class RollerInTooth(Case):
         roller, tooth = self.roller, self.tooth
         block = shapes.tooth(tooth.radius, tooth.groove_half_angle, tooth.width, tooth.depth)
         push = Load("back", (0.0, self.line_load / 2), carrier=True)
-        return Assembly(
+        quarter = Assembly(
             parts={
                 "roller": Part(shapes.roller(roller.radius, roller.bore_radius), roller.constants),
                 "tooth": Part(block, tooth.constants, loads=[push]),
             },
+            contacts=[touching("roller", "tooth", self.friction, self.sliding)],
             radius=roller.radius,
             rough_half_width=self._pair().rough_half_width(),
             mirrors=(AXIS, Mirror("midplane", 1, roller.radius)),
             surface_end="the edge of the groove",
             run_off_remedy="Raise tooth.groove_half_angle, or lower the load or the bore",
-            approach="tooth",
-            bore="roller" if roller.bore_radius and roller.material else None,
+            approach={"tooth": 2},
+            watched=("roller", "bore") if roller.bore_radius and roller.material else None,
         )
+        return self._turned(quarter.whole()) if self.sideways else quarter
+
+    def _turned(self, whole: Assembly) -> Assembly:
+        """A torque on the roller leaves no plane of symmetry, so the opposite tooth is solved too."""
+        radius, tooth = self.roller.radius, whole.parts["tooth"]
+        opposite = replace(tooth, outline=tooth.outline.placed(Placement.turn(math.pi, (0.0, radius))))
+        parts = {"roller": replace(whole.parts["roller"], shaft=self.shaft(2 * radius))}
+        for name, part, sign in (("tooth", tooth, 1), ("opposite tooth", opposite, -1)):
+            push = Load("back", (0.0, sign * self.line_load), carrier=True)
+            parts[name] = replace(part, supports=GUIDED, loads=[push])
+        ends = ("roller", "contact"), ("opposite tooth", "contact")
+        contacts = [*whole.contacts, Contact(*ends, self.friction, self.sliding, origin=(0.0, 2 * radius))]
+        return replace(whole, parts=parts, contacts=contacts, approach={"tooth": 1, "opposite tooth": -1})
 
     def models(self) -> dict[str, Model]:
         pair, tooth = self._pair(), self.tooth
@@ -86,13 +103,13 @@ class RollerInTooth(Case):
             "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
         }
 
-    def own_warnings(self, approach: float | None) -> list[str]:
+    def own_warnings(self, fem: FemResult | None) -> list[str]:
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
-        if 2 * (self.roller.radius - groove_depth) > (approach or 0):
+        if 2 * (self.roller.radius - groove_depth) > ((fem.approach.value or 0) if fem and fem.approach else 0):
             return []
         return ["The faces of the two teeth would meet, which is not modelled. Lower tooth.groove_half_angle."]
 
     def _pair(self) -> RoundPair:
         roller, tooth = self.roller, self.tooth
         radii, materials = (roller.radius, -tooth.radius), (roller.constants, tooth.constants)
-        return RoundPair(self.line_load, radii, materials, self.plane, roller.radius, roller.bore_radius)
+        return RoundPair(self.line_load, radii, materials, self.plane, roller.radius, roller.bore_radius, self.friction)

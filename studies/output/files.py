@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fem import Field
-from .._case_file import read_case
+from .._case_file import assembly_of
 from .._result import FORMAT, Result
 from .._schema import CaseError
 
@@ -87,11 +87,11 @@ def _point_data(field: Field) -> dict[str, NDArray[np.floating]]:
 def _read_fields(result: Result, path: Path) -> dict[str, Field]:
     import meshio
 
-    mesh, case = meshio.vtu.read(path), read_case(result.case)
+    mesh, plane = meshio.vtu.read(path), result.case["plane"]
     fields = {}
-    for index, (name, part) in enumerate(case.assembly().parts.items()):
+    for index, (name, part) in enumerate(assembly_of(result).parts.items()):
         cells = mesh.cells[0].data[mesh.cell_data["body"][0] == index].astype(np.int64)
         nodes = slice(cells.min(), cells.max() + 1)
         displacement = mesh.point_data["displacement"][nodes, :2]
-        fields[name] = Field(mesh.points[nodes, :2], cells - cells.min(), displacement, part.material, case.plane)
+        fields[name] = Field(mesh.points[nodes, :2], cells - cells.min(), displacement, part.material, plane)
     return fields

@@ -8,15 +8,21 @@ from .._result import Result
 
 CAPTIONS = {
     "pressure.png": "Contact pressure along the surface, with every model laid over it.",
-    "depth.png": "Stress along the line of load, against depth in each elastic body.",
+    "traction.png": "Shear traction on the lower body, between Coulomb's limits. The shaded stretches stick.",
+    "positions.png": "Peak pressure at each position. The other pictures show the worst position, when new.",
+    "depth.png": "Stress under the middle of the contact, against depth in each elastic body.",
     "von_mises_contact.png": "Von Mises stress at the contact. A point load or sharp corner may pass the scale.",
     "von_mises_assembly.png": "Von Mises stress in the whole assembly, on a logarithmic scale.",
     "max_shear_contact.png": "Maximum (Tresca) shear at the contact.",
     "max_shear_assembly.png": "Maximum (Tresca) shear in the whole assembly, on a logarithmic scale.",
     "fringes_contact.png": "Photoelastic fringes at the contact: σ₁ − σ₂ is constant along each dark line.",
     "fringes_assembly.png": "Photoelastic fringes in the whole assembly. Grey is where they crowd too closely.",
+    "von_mises_body.png": "Von Mises stress in the smaller body. The ends of its support pass the scale.",
+    "max_shear_body.png": "Maximum (Tresca) shear in the smaller body.",
+    "fringes_body.png": "Photoelastic fringes in the smaller body.",
+    "mesh_body.png": "The last mesh of the smaller body.",
     "mesh_contact.png": "The last mesh at the contact, refined towards the contact's edges.",
-    "mesh_assembly.png": "The last mesh of the whole assembly. One side of each plane of symmetry was solved.",
+    "mesh_assembly.png": "The last mesh of the whole assembly. Where the load is symmetric, one side was solved.",
     "convergence.png": "Each mesh's answer, relative to the last, with the last one's error bar.",
 }
 

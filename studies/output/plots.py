@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ...analytic.hertz import LineContact
-from ...fem import Field
+from .._case_file import assembly_of
 from .._result import QUANTITIES, Result
+from ..kinds import Assembly
+from .wording import model_name, states
 
 #: Colours that stay apart for colour-blind readers, each with its own dashes for print.
 STYLES = {
@@ -19,14 +21,11 @@ STYLES = {
     "shtaerman": ("#e69f00", ":"),
     "persson": ("#0072b2", "-."),
     "strelnikov": ("#009e73", "--"),
+    "cattaneo_mindlin": ("#cc79a7", "-."),
 }
 #: Colours and marks for curves that are not models.
 SERIES = tuple(zip(("#000000", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"), "os^vDP", strict=True))
-_COMPONENTS = {
-    "xx": ("along the surface", "#0072b2"),
-    "yy": ("along the load", "#d55e00"),
-    "max_shear": ("maximum shear", "#000000"),
-}
+_COMPONENTS = (("Along the surface", "#0072b2"), ("Normal to it", "#d55e00"), ("Maximum shear", "#000000"))
 
 
 def new_figure(width: float = 7.2, height: float = 5.4) -> Figure:
@@ -40,6 +39,10 @@ def save(figure: Figure, path: Path) -> None:
 def plots(result: Result) -> Iterator[tuple[str, Figure]]:
     if any(column.endswith("_MPa") for column in result.pressure):
         yield "pressure.png", pressure_plot(result)
+    if any(column.endswith("_traction_MPa") for column in result.pressure):
+        yield "traction.png", traction_plot(result)
+    if result.points:
+        yield "positions.png", positions_plot(result)
     if result.fields:
         yield "depth.png", depth_plot(result)
         yield "convergence.png", convergence_plot(result)
@@ -48,64 +51,101 @@ def plots(result: Result) -> Iterator[tuple[str, Figure]]:
 def pressure_plot(result: Result) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
-    position, angle = result.pressure["position_mm"], result.pressure.get("angle_deg")
-    for column, values in result.pressure.items():
-        if not column.endswith("_MPa"):
-            continue
-        name = column.removesuffix("_MPa")
-        colour, dashes = STYLES[name]
-        label = f"{name.capitalize()}: {result.models[name].verdict}" if name in result.models else "Finite elements"
-        label = label if result.fem else name.capitalize()
-        axes.plot(position, values, color=colour, linestyle=dashes, label=label, lw=2.6 if name == "fem" else 1.6)
-    title = f"Contact pressure: {result.kind}"
+    _draw_curves(axes, result, "_MPa")
+    title = f"Contact pressure: {result.kind}" + ("" if result.position is None else f", at {result.position:.6g} mm")
     if result.fem and result.fem.peak_pressure.singular:
         # The mesh alone sets the height of the spike, so it is left to run off the top.
-        fem = result.pressure["fem_MPa"]
+        fem, position = result.pressure["fem_MPa"], result.pressure["position_mm"]
         others = [model.peak_pressure or 0 for model in result.models.values()]
         axes.set_ylim(top=1.1 * max(3 * float(np.average(fem, weights=np.gradient(position))), *others))
         title += " (unbounded at the edge)"
-    axes.set(
-        title=title,
-        xlabel=f"Distance along the {'major axis' if angle is None else 'surface'}, mm",
-        ylabel="Pressure, MPa",
-    )
+    axes.set(title=title, ylabel="Pressure, MPa")
     axes.set_ylim(bottom=0)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def traction_plot(result: Result) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    _draw_curves(axes, result, "_traction_MPa")
+    if "fem_sticks" in result.pressure:
+        position, pressure = result.pressure["position_mm"], result.pressure["fem_MPa"]
+        limit = assembly_of(result).contacts[0].friction * pressure
+        axes.plot(position, limit, position, -limit, color="grey", lw=1, zorder=1)
+        axes.lines[-1].set_label("Friction × pressure")
+        if (sticks := result.pressure["fem_sticks"] > 0).any():
+            axes.fill_between(position, -limit, limit, where=sticks, color="#56b4e9", alpha=0.25, lw=0, label="Sticks")
+    axes.set(title=f"Shear traction: {result.kind}", ylabel="Traction, MPa")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _draw_curves(axes: Axes, result: Result, suffix: str) -> None:
+    """Every column of pressure.csv that has this suffix, against position."""
+    position, angle = result.pressure["position_mm"], result.pressure.get("angle_deg")
+    shown = np.zeros(len(position), dtype=bool)
+    for name, (colour, dashes) in STYLES.items():
+        if (values := result.pressure.get(name + suffix)) is not None:
+            label = model_name(name) + (f": {result.models[name].verdict}" if result.fem and name != "fem" else "")
+            axes.plot(position, values, color=colour, linestyle=dashes, label=label, lw=2.6 if name == "fem" else 1.6)
+            shown |= result.pressure[f"{name}_MPa"] > 0
+    if shown.any():
+        axes.set_xlim(position[shown][[0, -1]] + 0.06 * np.ptp(position[shown]) * np.array([-1, 1]))
+    axes.set_xlabel(f"Distance along the {'major axis' if 'load' in result.case else 'surface'}, mm")
     if angle is not None:
         degrees = angle[-1] / position[-1]
         scales = (lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
         axes.secondary_xaxis("top", functions=scales).set_xlabel("Angle from the line of load, degrees")
     axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+
+
+def positions_plot(result: Result) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    for (state, found), (colour, marker) in zip(states(result).items(), SERIES[:2] + SERIES[-1:], strict=False):
+        x, points = zip(*sorted(found.items()), strict=True)
+        hertz = [point["models"]["hertz"]["peak_pressure"] for point in points]
+        axes.plot(x, hertz, "--" if result.fem else f"{marker}--", color=colour, label=f"Hertz, {state}")
+        if result.fem:
+            peaks = [point["fem"]["peak_pressure"] for point in points]
+            values, errors = (np.array([peak[key] for peak in peaks], dtype=float) for key in ("value", "error"))
+            axes.errorbar(x, values, errors, fmt=marker, color=colour, label=f"Finite elements, {state}")
+    axes.set(title=f"Peak pressure along the path: {result.kind}", xlabel="Position, mm", ylabel="Peak pressure, MPa")
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
 def depth_plot(result: Result) -> Figure:
-    elastic = {name: field for name, field in result.fields.items() if not field.material.rigid}
-    figure = new_figure()
-    for axes, (name, field) in zip(figure.subplots(1, len(elastic), squeeze=False)[0], elastic.items(), strict=True):
-        _draw_depth(axes, result, field)
+    assembly, figure = assembly_of(result), new_figure()
+    elastic = [name for name in assembly.touching if name in assembly.elastic]
+    for axes, name in zip(figure.subplots(1, len(elastic), squeeze=False)[0], elastic, strict=True):
+        _draw_depth(axes, result, assembly, name)
         axes.set(title=name, xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
-    figure.suptitle("Stress on the line of load")
+    figure.suptitle("Stress under the middle of the contact")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 
-def _draw_depth(axes: Axes, result: Result, field: Field) -> None:
-    first_cell = field.points[field.cells[np.linalg.norm(field.points[field.cells], axis=2).max(axis=1).argmin()]]
-    inward = np.sign(first_cell[:, 1].mean())
-    position, angle, *_ = result.pressure.values()
-    radius = position[-1] / np.radians(angle[-1])
+def _draw_depth(axes: Axes, result: Result, assembly: Assembly, name: str) -> None:
+    field, last = result.fields[name], result.refinement[-1]
+    start, (x, y) = assembly.parts[name].place(last.get("contact_offset") or 0)
+    inward = np.array([-y, x]) * (1 if name == assembly.touching[0] else -1)
     # A solid pin's load acts at its centre, so the line stops short of it.
-    depth = np.linspace(0, min(3 * (result.refinement[-1]["half_width"] or 0), 0.75 * radius), 301)
-    stress = field.stress(np.column_stack([np.zeros_like(depth), inward * depth]))
-    for component, (label, colour) in _COMPONENTS.items():
-        axes.plot(getattr(stress, component), depth, color=colour, label=label.capitalize(), lw=2)
-    depth = depth[np.isfinite(stress.xx)]
+    depth = np.linspace(0, min(3 * (last["half_width"] or 0), 0.75 * assembly.radius), 301)
+    stress = field.stress(start + depth[:, None] * inward)
+    along = x**2 * stress.xx + 2 * x * y * stress.xy + y**2 * stress.yy
+    for values, (label, colour) in zip(
+        (along, stress.xx + stress.yy - along, stress.max_shear), _COMPONENTS, strict=True
+    ):
+        axes.plot(values, depth, color=colour, label=label, lw=2)
+    depth = depth[np.isfinite(along)] if np.isfinite(along).sum() > 1 else depth
     hertz = result.models.get("hertz")
     if hertz and hertz.half_width and hertz.peak_pressure:
         contact = LineContact(hertz.half_width, hertz.peak_pressure)
         exact = contact.stress(0, depth, nu=field.material.nu, plane=field.plane)
-        for values, (_, colour) in zip((exact.xx, exact.zz, exact.max_shear), _COMPONENTS.values(), strict=True):
+        for values, (_, colour) in zip((exact.xx, exact.zz, exact.max_shear), _COMPONENTS, strict=True):
             axes.plot(values, depth, color=colour, linestyle="--", lw=1)
         axes.lines[-1].set_label("Hertz")
     axes.set_ylim(depth[-1], 0)

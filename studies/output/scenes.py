@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _RENDERER = Path(__file__).with_name("renderer.py")
 _PATIENCE = 600  # seconds
 _HEIGHT = 1000  # pixels; more than is shown, so that scaling down smooths the edges
-_BODY_COLOURS = ("#fbe3c5", "#cfe4f5")
+_BODY_COLOURS = ("#fbe3c5", "#cfe4f5", "#d8ecd0")
 
 
 class RendererError(RuntimeError):
@@ -66,8 +66,9 @@ def scenes(result: Result) -> Iterator[Iterator[tuple[str, Figure]]]:
 
 def _scene(view: StressView, frame: Frame) -> "Scene":
     shots = {quantity: view.paints(view.scales(quantity, frame)) for quantity in LABELS}
-    shots["mesh"] = {name: {"color": colour} for name, colour in zip(view.fields, _BODY_COLOURS, strict=True)}
-    shapes = {name: view.shape(name, frame) for name in view.fields}
+    shots["mesh"] = {name: {"color": colour} for name, colour in zip(view.fields, _BODY_COLOURS, strict=False)}
+    shapes = {name: view.shape(name, frame) for name in view.bodies(frame)}
+    shots = {shot: {name: paints[name] for name in shapes} for shot, paints in shots.items()}
     return {"size": (round(ASPECT * _HEIGHT), _HEIGHT), "shapes": shapes, "shots": shots}
 
 
@@ -95,9 +96,9 @@ def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8])
     axes.set(xlabel="x, mm", ylabel="y, mm")
     axes.ticklabel_format(scilimits=(-3, 5))
 
-    title = f"{LABELS.get(shot, 'Mesh')} {'in the whole assembly' if frame.whole else 'at the contact'}"
+    title = f"{LABELS.get(shot, 'Mesh')} {frame.title}"
     names = [f"{name} (rigid)" if field.material.rigid else name for name, field in view.fields.items()]
-    legend = dict(zip(names, _BODY_COLOURS, strict=True))
+    legend = dict(zip(names, _BODY_COLOURS, strict=False))
     if shot != "mesh":
         legend = {name: RIGID_COLOUR for name in names if name not in view.fields}
         _add_colour_bars(figure, scales := view.scales(shot, frame))

@@ -10,8 +10,8 @@ from matplotlib.colors import Colormap, ListedColormap
 from numpy.typing import NDArray
 
 from ...fem import Field
-from .._case_file import read_case
-from .._measure import singular_margin
+from ...meshes.curves import as_point
+from .._case_file import assembly_of
 from .._result import Result
 
 if TYPE_CHECKING:
@@ -30,11 +30,12 @@ _UNEQUAL = 3  # one body's stress over the other's, beyond which each gets its o
 
 @dataclass(frozen=True)
 class Frame:
-    """The part of the plane in view. A `whole` frame shows every body."""
+    """The part of the plane in view. A `whole` frame shows whole bodies, and takes a logarithmic scale."""
 
     centre: tuple[float, float]
     half_height: float
     whole: bool
+    title: str = ""
 
     @property
     def half_sizes(self) -> Array:
@@ -62,21 +63,27 @@ class Scale:
 
 class StressView:
     def __init__(self, result: Result) -> None:
-        assembly = read_case(result.case).assembly()
+        assembly = assembly_of(result)
         self.fields = result.fields
         self._values = {name: _values(self.fields[name]) for name in assembly.elastic}
-        self._regular = {name: singular_margin(assembly, name, self.fields[name].points) > 0 for name in self._values}
+        self._regular = {name: assembly.singular_margin(name, self.fields[name].points) > 0 for name in self._values}
         self._singular = bool(result.fem and result.fem.peak_pressure.singular)
 
-        points = np.vstack([field.points for field in self.fields.values()])
-        low, high = points.min(axis=0), points.max(axis=0)
-        half_width, radius = float(result.refinement[-1]["half_width"] or 0), assembly.radius
-        angle = half_width / radius
-        rise = radius * (1 - math.cos(angle)) if angle > 0.3 else 0.0
+        last, radius = result.refinement[-1], assembly.radius
+        angle = float(last["half_width"] or 0) / radius
+        middle, (x, y) = assembly.parts[assembly.touching[1]].place(last.get("contact_offset") or 0)
+        rise = radius * (1 - math.cos(angle)) if angle > 0.3 and assembly.angles else 0.0
+        reach = radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7)
         self.frames = {
-            "contact": Frame((0.0, rise / 2), radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7), False),
-            "assembly": Frame((0.0, (low[1] + high[1]) / 2), 0.52 * np.max((high - low) / [ASPECT, 1]), True),
+            "contact": Frame(as_point(middle + np.array([-y, x]) * rise / 2), reach, False, "at the contact")
         }
+        if name := assembly.close_up:
+            self.frames["body"] = _around(self.fields[name].points, 0.62, f"in the {name}")
+        everything = np.vstack([field.points for field in self.fields.values()])
+        self.frames["assembly"] = _around(everything, 0.52, "in the whole assembly")
+
+    def bodies(self, frame: Frame) -> list[str]:
+        return [name for name, field in self.fields.items() if frame.contains(field.points).any()]
 
     def shape(self, name: str, frame: Frame) -> "Shape":
         """A body's cells near a frame, in half-heights from its centre, since OpenGL keeps few digits."""
@@ -90,7 +97,7 @@ class StressView:
         }
 
     def scales(self, quantity: str, frame: Frame) -> list[Scale]:
-        tops = {name: self._top(name, quantity, frame) for name in self._values}
+        tops = {name: self._top(name, quantity, frame) for name in self.bodies(frame) if name in self._values}
         apart = not frame.whole and max(tops.values()) > _UNEQUAL * min(tops.values())
         groups = [(name,) for name in tops] if apart else [tuple(tops)]
         return [self._scale(quantity, frame, group, max(tops[name] for name in group)) for group in groups]
@@ -115,7 +122,7 @@ class StressView:
         field, values = self.fields[name], self._values[name][quantity]
         if quantity == "fringes" and frame.whole:
             corners = field.points[field.cells[:, :3]]
-            areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+            areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) * frame.contains(corners, 1.5).any(axis=1)
             everywhere = values[field.cells].mean(axis=1)
             return float(np.quantile(everywhere, 0.95, weights=areas, method="inverted_cdf"))
         regular = values[frame.contains(field.points) & self._regular[name]]
@@ -132,6 +139,11 @@ class StressView:
             return Scale(quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step)
         colours = colormaps["viridis" if quantity == "max_shear" else "inferno"]
         return Scale(quantity, bodies, colours, (top / 10**_DECADES * frame.whole, top), frame.whole, highest > top)
+
+
+def _around(points: Array, share: float, title: str) -> Frame:
+    low, high = points.min(axis=0), points.max(axis=0)
+    return Frame(as_point((low + high) / 2), share * np.max((high - low) / [ASPECT, 1]), True, title)
 
 
 def _values(field: Field) -> dict[str, Array]:

@@ -38,6 +38,11 @@ def print_result(result: Result, console: Console) -> None:
     for model in models:
         for note in model.notes:
             console.print(f"{model.name}: {note}", soft_wrap=True)
+    for heading, (header, *body) in wording.extra_tables(result).items():
+        table = _table(header[0], header[1:-1], header[-1])
+        for cells in body:
+            table.add_row(*cells)
+        console.print(Text(f"\n{heading}", "bold"), table)
 
 
 def print_findings(findings: Sequence[Finding], console: Console) -> None:

@@ -12,7 +12,7 @@ from .renderer import grid, look_down, smooth
 from .stress_view import LABELS, Frame, StressView
 
 _MILLIMETRES = Frame((0.0, 0.0), 1.0, whole=True)
-_KEYS = "1 von Mises   2 shear   3 fringes   m mesh   c contact   a assembly   q quit"
+_KEYS = "1 von Mises   2 shear   3 fringes   m mesh"
 _BAR = {
     "fmt": "%.3g",
     "color": "black",
@@ -33,7 +33,8 @@ class Window:
         grids = {name: grid(self._view.shape(name, _MILLIMETRES)) for name in result.fields}
         self._surfaces = {name: smooth(cells) for name, cells in grids.items()}
         self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
-        keys = plotter.add_text(_KEYS, position="upper_left", font_size=10, color="black")
+        places = "   ".join(f"{place[0]} {place}" for place in self._view.frames)
+        keys = plotter.add_text(f"{_KEYS}   {places}   q quit", position="upper_left", font_size=10, color="black")
         keys.prop.background_color, keys.prop.background_opacity = "white", 0.9
         plotter.enable_2d_style()
         actions = {str(key): functools.partial(self.colour_by, name) for key, name in enumerate(LABELS, start=1)}

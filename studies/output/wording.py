@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-from .._result import QUANTITIES, Estimate, ModelResult, Result
+from .._result import QUANTITIES, RATINGS, Estimate, ModelResult, Result
 from .._verdict import JUDGED
 
 
@@ -26,7 +27,51 @@ class ModelRow:
 
 
 def title(result: Result) -> str:
-    return f"{result.kind}, plane {result.case['plane']}" if "line_load" in result.case else result.kind
+    return result.kind if "load" in result.case else f"{result.kind}, plane {result.case['plane']}"
+
+
+def model_name(name: str) -> str:
+    return "Finite elements" if name == "fem" else "–".join(word.capitalize() for word in name.split("_"))
+
+
+def states(result: Result) -> dict[str, dict[float, dict[str, Any]]]:
+    """For each state of the flanks, what was found at each position."""
+    found: dict[str, dict[float, dict[str, Any]]] = {}
+    for point in result.points:
+        for state, answer in {"new": point, **point}.items():
+            if isinstance(answer, dict) and "models" in answer:
+                found.setdefault(state, {})[point["position"]] = answer
+    return found
+
+
+def extra_tables(result: Result) -> dict[str, list[list[str]]]:
+    """The rating and the positions, under their headings. Each table has its header first."""
+    tables = {}
+    if result.rating:
+        tables["Rating"] = [["Quantity", "Value", "Unit"], *_rating_rows([result.rating])]
+    rows = [["Position, mm", "State", "Peak, MPa", "Mesh error", "Hertz, MPa", "Deviation", "Verdict"]]
+    for state, found in states(result).items():
+        if any(point["rating"] for point in found.values()):
+            heading = "Rating at each position" if state == "new" else f"The {state} flank"
+            header = ["Position, mm", *(f"{position:.6g}" for position in found), "Unit"]
+            tables[heading] = [header, *_rating_rows([point["rating"] for point in found.values()])]
+        for position, point in found.items() if result.fem else ():
+            hertz, solved = ModelResult(**point["models"]["hertz"]), point["fem"]["dofs"]
+            peak = rounded(Estimate(**point["fem"]["peak_pressure"])) if solved else ("no solution", "")
+            rows.append([f"{position:.6g}", state, *peak, *_cells(hertz)[:2], hertz.verdict])
+    return tables | ({"Finite elements at each position": rows} if rows[1:] else {})
+
+
+def _rating_rows(ratings: list[dict[str, Any]]) -> list[list[str]]:
+    def text(value: Any) -> str:
+        words = {True: "yes", False: "no", None: "undecided"}
+        return words[value] if value is None or isinstance(value, bool) else f"{float(value):.5g}"
+
+    rows = []
+    for name in ratings[0]:
+        label, unit = RATINGS[name.removeprefix("worn_")]
+        rows.append([label + ", worn" * name.startswith("worn_"), *(text(rating[name]) for rating in ratings), unit])
+    return rows
 
 
 def closed_form_rows(result: Result) -> list[list[str]]:
@@ -46,7 +91,8 @@ def headline(result: Result) -> str:
     if not fem.dofs:
         return "No finite-element solution was found."
     meshes = f"{len(result.refinement)} meshes, the last with {fem.dofs:,} unknowns"
-    return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}."
+    worst = "" if result.position is None else f" This is the worst position, {result.position:.6g} mm, when new."
+    return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}.{worst}"
 
 
 def findings(result: Result) -> list[str]:
@@ -54,11 +100,18 @@ def findings(result: Result) -> list[str]:
     fem, lines = result.fem, []
     if fem is None:
         return []
-    if fem.peak_angle and _clearly_above(fem.peak_pressure, fem.centre_pressure):
+    if fem.peak_angle and not fem.contact_offset and _clearly_above(fem.peak_pressure, fem.centre_pressure):
         lines.append(f"The pressure has two peaks, {fem.peak_angle.value:.3g} deg either side of the line of load.")
     if fem.patches and fem.patches > 1:
-        lifted = " The centre lifts off." if fem.patches % 2 == 0 else ""
+        lifted = " The centre lifts off." if fem.patches % 2 == 0 and not fem.contact_offset else ""
         lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
+    if fem.stick_half_width and fem.half_width:
+        share = (fem.stick_half_width.value or 0) / (fem.half_width.value or math.inf)
+        lines.append(f"{100 * share:.0f} % of the contact's width sticks." if share else "The whole contact slips.")
+    for name, model in result.models.items():
+        if "stick_half_width" in model.deviation:
+            off = f"{100 * model.deviation['stick_half_width']:+.2f} %"
+            lines.append(f"{model_name(name)}'s stick zone, on which it is judged too, is {off} off.")
     if fem.max_shear_body:
         limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
         lines.append(f"Near the contact, the shear is largest in the body {fem.max_shear_body!r}{limit}.")
@@ -80,7 +133,7 @@ def quantity_rows(result: Result) -> list[QuantityRow]:
 
 def model_rows(result: Result) -> list[ModelRow]:
     return [
-        ModelRow(name.capitalize(), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions])
+        ModelRow(model_name(name), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions])
         for name, model in result.models.items()
     ]
 

@@ -13,11 +13,21 @@ from numpy.typing import NDArray
 
 from .._result import QUANTITIES
 from ..output.plots import STYLES, new_figure
+from ..output.wording import model_name
 from .table import numbers, read_rows
 
 _MOST_PANELS = 9
-_BASE_UNITS = {"line_load": "N/mm", "load": "N", ".E": "MPa", "angle": "deg"}
-_BASE_UNITS |= dict.fromkeys(("radius", "radii.0", "radii.1", "width", "depth"), "mm")
+_BASE_UNITS = {
+    "line_load": "N/mm",
+    "tangential_load": "N/mm",
+    "load": "N",
+    "force": "N",
+    "power": "kW",
+    "speed": "rpm",
+    ".E": "MPa",
+    "angle": "deg",
+}
+_BASE_UNITS |= dict.fromkeys(("radius", "radii.0", "radii.1", "width", "depth", "length", "thickness", "module"), "mm")
 
 
 def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
@@ -84,7 +94,7 @@ def _draw(
             linestyle="" if unit is None else dashes,
             marker="o" if len(x) <= 40 or unit is None else "",
             markersize=6 if model == "fem" else 3.5,
-            label="Finite elements" if model == "fem" else model.capitalize(),
+            label=model_name(model),
         )
     if "fem" not in curves and np.isfinite(error).any():
         axes.fill_between(x[order], -error[order], error[order], color="grey", alpha=0.2, label="The mesh's error bar")

@@ -16,6 +16,8 @@ from .store import Point, Record, Store
 
 TABLE = "sweep.csv"
 
+_LAST = {name: place for place, name in enumerate(("fem", "models", "rating", "points", "warnings"), start=1)}
+
 
 def write_table(points: Callable[[], Iterable[Point]], store: Store, path: Path) -> Counter[str]:
     """Returns the count of each status. The first pass finds the columns, which differ from point to point."""
@@ -25,9 +27,7 @@ def write_table(points: Callable[[], Iterable[Point]], store: Store, path: Path)
         cells = row(point, store.record(point))
         columns |= dict.fromkeys(cells)
         statuses[cells["status"]] += 1
-    names = sorted(
-        columns, key=lambda name: name.startswith("fem.") + 2 * name.startswith("models.") + 3 * (name == "warnings")
-    )
+    names = sorted(columns, key=lambda name: _LAST.get(name.partition(".")[0], 0))
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, names, lineterminator="\n")
         writer.writeheader()
@@ -38,7 +38,8 @@ def write_table(points: Callable[[], Iterable[Point]], store: Store, path: Path)
 
 def row(point: Point, record: Record) -> dict[str, Any]:
     result = record.get("result", {})
-    found = dotted({"fem": result.get("fem") or {}, "models": result.get("models", {})})
+    parts = {name: result[name] for name in ("position", "fem", "models", "rating") if result.get(name)}
+    found = dotted(parts | {"points": dict(enumerate(result.get("points", [])))})
     cells = {
         name.removesuffix(".value"): " ".join(value) if isinstance(value, list) else value for name, value in found
     }

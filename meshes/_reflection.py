@@ -1,0 +1,30 @@
+"""A whole body from the mesh of its half, for a load that has no symmetry."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .curves import Chain, Placed, Placement
+from .mesh import Boundary, Mesh, with_image
+
+
+def reflect(mesh: Mesh, cut: str, reflection: Placement) -> Mesh:
+    """Join a mesh to its image along the boundary `cut`. Every other boundary takes in its own image."""
+    copied = ~np.isin(np.arange(len(mesh.points)), mesh.boundary(cut).nodes)
+    cells, image = with_image(mesh.cells, copied)
+    boundaries = {name: _whole(part, image, reflection) for name, part in mesh.boundaries.items() if name != cut}
+    return Mesh(np.vstack([mesh.points, reflection(mesh.points[copied])]), cells, boundaries)
+
+
+def _whole(half: Boundary, image: NDArray[np.int64], reflection: Placement) -> Boundary:
+    if half.facets.shape[1] == 1:
+        return Boundary(np.union1d(half.facets, image[half.facets])[:, None])
+    other, first, last = image[half.facets[::-1][:, [1, 0, 2]]], half.facets[0, 0], half.facets[-1, 1]
+    if half.curve is None or half.breaks is None or (image[first] != first and image[last] != last):
+        return Boundary(np.vstack([half.facets, other]))
+    length = half.curve.length
+    pieces = [
+        (half.facets, half.curve, half.breaks),
+        (other, Placed(half.curve, reflection, backwards=True), length - half.breaks[::-1]),
+    ]
+    facets, curves, (before, after) = zip(*(pieces[::-1] if image[first] == first else pieces), strict=True)
+    return Boundary(np.vstack(facets), Chain(curves), np.append(before, length + after[1:]), half.body_on_left)

@@ -1,0 +1,57 @@
+"""The columns of pressure.csv: every curve on one set of positions, which crowd towards each curve's edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..fem import Pressure
+from ._models import Model
+from .kinds import Assembly
+
+Array = NDArray[np.float64]
+
+
+def pressure_table(
+    radius: float | None, models: Mapping[str, Model], solved: tuple[Assembly, Pressure] | None
+) -> dict[str, Array]:
+    curves = {name: model.pressure for name, model in models.items() if model.pressure}
+    sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
+    sizes += [size for model in models.values() if (size := model.quantities.get("stick_half_width"))]
+    marks = [
+        np.zeros(1),
+        *(_crowded(0, min(size, np.pi * (radius or np.inf)), 40 if solved else 120) for size in sizes),
+    ]
+    if solved:
+        marks += _marks(*solved)
+    side = np.unique(np.abs(np.concatenate(marks)))
+    position = np.concatenate([-side[:0:-1], side])
+
+    columns = {"position_mm": position} | ({"angle_deg": np.degrees(position / radius)} if radius else {})
+    tractions = {}
+    if solved:
+        assembly, pressure = solved
+        own, sign = (np.abs(position), np.sign(position)) if assembly.symmetric else (position, 1)
+        columns["fem_MPa"] = pressure(own)
+        if assembly.contacts[0].friction:
+            tractions["fem_traction_MPa"] = sign * pressure.shear(own) + 0.0
+            tractions["fem_sticks"] = sum(
+                ((own >= start) & (own <= end) for start, end in pressure.stuck), np.zeros(len(own))
+            )
+    columns |= {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
+    tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}
+    return columns | tractions
+
+
+def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:
+    marks = []
+    for start, end in (*((patch.start, patch.end) for patch in pressure.patches), *pressure.stuck):
+        if assembly.symmetric:
+            marks.append(_crowded(start, end, 120))
+        else:
+            marks += [_crowded((start + end) / 2, edge, 60) for edge in (start, end)]
+    return [*marks, np.array([patch.peak_position for patch in pressure.patches])]
+
+
+def _crowded(start: float, end: float, count: int) -> Array:
+    return start + (end - start) * np.sin(np.linspace(0, np.pi / 2, count))
