@@ -22,6 +22,10 @@ lint: setup
 bench: setup
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/error_bars.py
+	$(BIN)/python benchmarks/error_bars.py 60 1000 1e-3 friction
+	$(BIN)/python benchmarks/friction.py
+	$(BIN)/python benchmarks/rough_pin.py
+	$(BIN)/python benchmarks/wear.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/elliptical_hertz.py
 	$(BIN)/python benchmarks/sweeps.py

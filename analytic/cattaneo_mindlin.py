@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import hertz
 from ._arrays import Real, floats
-from ._checks import OutsideModelError, require_friction
+from ._checks import OutsideModelError, require_friction, require_positive
 from ._search import maximum
 from ._stress import Stress
 from .materials import Plane
@@ -121,8 +121,8 @@ def line_contact(
 
     `earlier_loads` are the values that the tangential load went through first, in order.
     """
-    contact = hertz.line_contact(line_load=line_load, reduced_radius=reduced_radius, modulus=modulus)
     stuck, terms = _slip_history(line_load, friction, tangential_load, earlier_loads)
+    contact = hertz.line_contact(line_load=line_load + 0 * stuck, reduced_radius=reduced_radius, modulus=modulus)
     return ShearedLine(contact.half_width, contact.peak_pressure, contact.half_width * np.sqrt(stuck), terms)
 
 
@@ -137,8 +137,8 @@ def sphere_contact(
 ) -> ShearedCircle:
     """Spheres, with c = a cbrt(1 − T/(fP)) on first loading. The small slip across the force is neglected."""
     radii, flat = (reduced_radius, reduced_radius), (np.inf, np.inf)
-    contact = hertz.point_contact(load=load, radii1=radii, radii2=flat, modulus=modulus)
     stuck, terms = _slip_history(load, friction, tangential_load, earlier_loads)
+    contact = hertz.point_contact(load=load + 0 * stuck, radii1=radii, radii2=flat, modulus=modulus)
     return ShearedCircle(contact.semi_major, contact.peak_pressure, contact.semi_major * np.cbrt(stuck), terms)
 
 
@@ -150,6 +150,7 @@ def _slip_history(
     Each change of the tangential load drives slip in from the edge, over the rings that earlier changes
     left, until their shear has changed by enough (Mindlin and Deresiewicz).
     """
+    require_positive(load=load)
     require_friction(friction)
     load, friction = floats(load, friction)
     if last is None:

@@ -60,6 +60,18 @@ def exact_case(seed: int) -> ExactCase:
     return ExactCase(model, {"kind": kind, "line_load": line_load, "plane": plane, **bodies})
 
 
+def rough_case(seed: int) -> ExactCase:
+    """Cylinders of one material with friction: pushed sideways once, pushed and pulled back, or sliding."""
+    random = np.random.default_rng(seed)
+    case = exact_case(len(FAMILIES) * seed).case
+    material = next(case[name]["material"] for name in ("body1", "body2") if case[name]["material"] != "rigid")
+    friction = random.uniform(0.05, 0.6)
+    first, second = (friction * case["line_load"] * random.uniform(low, 0.95) for low in (0.05, -0.95))
+    bodies = {name: case[name] | {"material": material} for name in ("body1", "body2")}
+    rough = {"friction": friction, "tangential_load": [first, [first, second], "sliding"][seed % 3]}
+    return ExactCase("cattaneo_mindlin", case | bodies | rough)
+
+
 def _spread(random: np.random.Generator, low: float, high: float) -> float:
     """Uniform in the logarithm."""
     return float(np.exp(random.uniform(math.log(low), math.log(high))))

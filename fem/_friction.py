@@ -21,6 +21,7 @@ _BLOCK_STEPS = 20
 _SINGLE_STEPS = 150
 _CONVEX_STEPS = 30
 _HALVINGS = 6
+_SLIDES = "the load is more than friction can hold, and a body slides away"
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,9 @@ class FrictionalContact:
             yield from (half := list(self._advance(state, before, middle, halvings - 1)))
             yield from self._advance(half[-1], middle, after, halvings - 1)
         else:
-            raise NoSolutionError("the search for what sticks and what slips did not settle")
+            pressure = state.tractions[: self._count]
+            slipping = pressure[state.direction == 0].sum() < 0.2 * pressure.sum() and self._can_stick.any()
+            raise NoSolutionError(_SLIDES if slipping else "the search for what sticks and what slips did not settle")
 
     def _pivot(self, step: "_Increment", closed: Mask, direction: Array, tries: int, *, singly: bool) -> State | None:
         friction, seen = self._friction, set()
@@ -183,7 +186,7 @@ class FrictionalContact:
             except NoSolutionError:
                 if attempt or not len(both):
                     return None
-                raise NoSolutionError("the load is more than friction can hold, and a body slides away") from None
+                raise NoSolutionError(_SLIDES) from None
             tractions = edges @ amounts
             backwards = np.zeros(count)
             backwards[both] = amounts[count:]

@@ -64,6 +64,8 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     soft, stiff = (Surface.of(mesh.boundary(name)) for mesh, (_, name) in zip(meshes, sides, strict=True))
     # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
     weight = compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
+    if contact.track:
+        weight = float(contact.track == sides[0][0])
 
     partition, across = _merged_partition(soft, stiff, weight)
     half = np.diff(partition)[:, None] / 2

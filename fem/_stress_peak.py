@@ -133,7 +133,10 @@ def _slide(function: Callable[[Array], Array], margin: Margin, nodes: Array, xi:
 
 
 def _fit(field: Field, measure: Measure, centre: Array, count: int = _FITTED_NODES) -> Callable[[Array], Array]:
-    """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`."""
+    """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`.
+
+    It is −∞ beyond the nodes that were fitted, where a polynomial could give anything.
+    """
     distances = np.linalg.norm(field.points - centre, axis=1)
     count = min(count, len(distances) - 1)
     reach = np.partition(distances, count)[count]
@@ -149,6 +152,6 @@ def _fit(field: Field, measure: Measure, centre: Array, count: int = _FITTED_NOD
     def fitted(points: Array) -> Array:
         x, y = np.moveaxis((points - centre) / reach, -1, 0)
         gradient = polynomial.polyvander2d(x, y, [_DEGREE - 1] * 2) @ table
-        return measure(field.stress_from(gradient.reshape(*x.shape, 2, 2)))
+        return np.where(np.hypot(x, y) < 1, measure(field.stress_from(gradient.reshape(*x.shape, 2, 2))), -np.inf)
 
     return fitted

@@ -68,6 +68,9 @@ class Contact:
     The order only sets a sign: `sliding` is 1 where `first` slides steadily the way its own curve runs, and −1
     where it slides the other way. With 0, the solver finds what sticks and what slips. Positions along
     the contact are measured from the place nearest to `origin`, if one is given.
+
+    The contact normal is a mean of the two surfaces' normals. `track` names a body whose own normal is taken instead.
+    That is needed where the other's curvature jumps, and it is displaced along the track by a good part of the width.
     """
 
     first: tuple[str, str]
@@ -75,10 +78,13 @@ class Contact:
     friction: float = 0.0
     sliding: Literal[-1, 0, 1] = 0
     origin: Sequence[float] | None = None
+    track: str | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.friction < math.inf:
             raise ValueError(f"friction must be zero or positive, not {self.friction}")
+        if self.track not in (None, self.first[0], self.second[0]):
+            raise ValueError(f"the track {self.track!r} is neither body of this contact")
         if self.sliding not in (-1, 0, 1):
             raise ValueError(f"sliding must be -1, 0 or 1, not {self.sliding}")
 

@@ -72,7 +72,8 @@ def _on_track(sides: list[Side], thickness: float, heading: float, cam_angle: fl
         )
         for arc in arcs
     ]
-    singular = [Focus(as_point(back.point(s)), thickness, thickness / 2) for s in (0, back.length)]
+    # Where the support starts it acts as a crack does, and the turn of the whole butt depends on the elements there.
+    singular = [Focus(as_point(back.point(s)), thickness / n, thickness / 2) for s, n in ((0, 1), (back.length, 30))]
     left = -math.radians(cam_angle) - heading
     for arc in arcs:
         if left <= arc.length * arc.curvature * (1 + 1e-12):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..fem import Solution
-from ._measure import peak_in
+from ._measure_stress import peak_in
 from .kinds import Assembly
 
 # Linear elasticity drops terms of the relative size of the strain, and of the square of the rotation.

@@ -32,7 +32,10 @@ def error_bars(levels: Sequence[Level]) -> dict[str, float | None]:
         uneven = last.unevenness.get(name, 0.0)
         if name in last.positions:
             floor = _ROUND_OFF * max(patch.peak_pressure for patch in last.pressure.patches)
-            uneven = max(_RIPPLES * _ripple(levels[-2], last, last.positions[name]), floor)
+            # A peak moves with the whole contact, whose place has an error of its own.
+            offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
+            shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
+            uneven = max(_RIPPLES * _ripple(levels[-2], last, last.positions[name], shift), floor)
         bars[name] = max(trend(*history), uneven, _ROUND_OFF * abs(history[-1]))
     return bars
 
@@ -46,10 +49,10 @@ def trend(coarse: float, middle: float, fine: float) -> float:
     return _SAFETY * max(abs(change), _FASTEST * abs(before)) * ratio / (1 - ratio)
 
 
-def _ripple(coarse: Level, fine: Level, position: float) -> float:
+def _ripple(coarse: Level, fine: Level, position: float, shift: float) -> float:
     """The root-mean-square change of pressure over a few elements round a position, clear of the edges."""
     edges = [x for p in fine.pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
     reach = min([2 * coarse.pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
     first = fine.pressure.breaks[0]  # a plane of symmetry, if it is within reach
     around = first + np.abs(position - first + reach * np.linspace(-1, 1, 41))
-    return float(np.sqrt(np.mean((fine.pressure(around) - coarse.pressure(around)) ** 2)))
+    return float(np.sqrt(np.mean((fine.pressure(around) - coarse.pressure(around + shift)) ** 2)))

@@ -115,8 +115,8 @@ def _fem_result(station: Station, refinement: Refinement) -> FemResult:
             estimates[name.replace("width", "angle")] = angle
     return FemResult(
         **estimates,
-        max_shear_body=last.max_shear_body,
-        max_shear_on_limit=last.max_shear_on_limit,
+        max_shear_body=last.stresses.body,
+        max_shear_on_limit=last.stresses.on_limit,
         patches=last.patches,
         dofs=last.dofs,
         converged=refinement.shortfall is None,

@@ -47,9 +47,10 @@ def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:
     marks = []
     for start, end in (*((patch.start, patch.end) for patch in pressure.patches), *pressure.stuck):
         if assembly.symmetric:
-            marks.append(_crowded(start, end, 120))
+            marks.append(np.append(_crowded(start, end, 120), end + 0.004 * (end - start)))
         else:
             marks += [_crowded((start + end) / 2, edge, 60) for edge in (start, end)]
+            marks.append(np.array([start, end]) + (end - start) * np.array([-0.002, 0.002]))
     return [*marks, np.array([patch.peak_position for patch in pressure.patches])]
 
 

@@ -11,7 +11,7 @@ from ._measure import Level, measure
 from .kinds import Assembly, Case
 
 _COARSEST = 0.5
-_INCREMENTS = 24  # to a stage of loading on the coarsest mesh; they shrink with the elements
+_INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _LOOSER = 5  # contact size and stresses may be this many tolerances out
@@ -88,8 +88,9 @@ def _meets(levels: Sequence[Level], tolerance: float) -> bool:
 def _stresses_meet(levels: Sequence[Level], tolerance: float) -> bool:
     """The bore's hoop tension and the stick zone may vanish, so they are held to the size of their neighbours."""
     errors, values = error_bars(levels), levels[-1].values
+    cusped = levels[-1].stresses.cusped  # two more meshes would hardly help these
     at_bore = values.get("bore_shear") or 0
-    sizes = {name: value or 0 for name, value in values.items() if name.endswith("_shear")}
+    sizes = {name: value or 0 for name, value in values.items() if name.endswith("_shear") and name not in cusped}
     sizes |= {"bore_stress": 2 * at_bore, "stick_half_width": values["half_width"] or 0}
     return all(_within(errors[name], _LOOSER * tolerance * size) for name, size in sizes.items() if name in values)
 

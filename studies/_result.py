@@ -74,7 +74,7 @@ RATINGS = {
     "shear": ("Rated shear", "MPa"),
     "allowable_shear": ("Allowable shear", "MPa"),
     "passes": ("Passes by the rating", ""),
-    "shear_deviation": ("Rated shear over the cam's by finite elements, less one", ""),
+    "shear_deviation": ("Rating's relative error in the cam's shear", ""),
     "fem_passes": ("Passes by finite elements", ""),
 }
 

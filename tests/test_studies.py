@@ -34,8 +34,33 @@ def test_hertz_limits(osculant, tmp_path):
     assert (tmp_path / "out/hertz_limits.png").exists()
 
 
+def test_cam_butt(tmp_path):
+    done = study("cam-butt", out=tmp_path, quick=True)
+    assert set(done.statuses) == {"ok"}
+    friction, gain, path = done.findings
+    assert float(table(friction)["shear within the plane"]["Friction, finite elements"]) == pytest.approx(0.3, abs=0.01)
+    straight = table(gain)["inf"]
+    assert float(straight["Gain, rated"]) == pytest.approx(40**0.5, abs=0.01)
+    assert float(straight["In the cam"]) == pytest.approx(40**0.5, rel=0.03)
+    assert float(straight["In either part"]) < 1.2
+    assert table(path)["plain"]["Arc"] == "convex"
+    assert {path.name for path in tmp_path.glob("*.png")} == {"shear_factor.png", "along_the_cam.png", "gain.png"}
+
+
+def test_worm_wear(tmp_path):
+    done = study("worm-wear", out=tmp_path, quick=True)
+    assert done.statuses == {"ok": 2}
+    for row in done.rows():
+        assert "points.0.simulated.rating.life" not in row  # the first position is beyond the wheel's tip
+        assert abs(row["points.1.simulated.rating.curvature_factor"]) < 10
+        assert row["points.1.simulated.fem.peak_pressure"] == pytest.approx(row["points.1.fem.peak_pressure"], rel=0.03)
+    assert len(table(done.findings[2])) == 2
+    assert {path.name for path in tmp_path.glob("*.png")} == {"archimedean.png", "involute.png", "curvature_factor.png"}
+
+
 def test_studies_are_listed_and_a_wrong_name_is_refused(osculant, tmp_path):
-    assert [line.split()[0] for line in osculant("study").stdout.splitlines()] == ["close-curvature", "hertz-limits"]
+    listed = [line.split()[0] for line in osculant("study").stdout.splitlines()]
+    assert listed == ["cam-butt", "close-curvature", "hertz-limits", "worm-wear"]
     with pytest.raises(CaseError, match="Did you mean hertz-limits"):
         study("hertz-limit", out=tmp_path)
 

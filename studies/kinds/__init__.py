@@ -18,4 +18,4 @@ KINDS: dict[str, type[Case]] = {
     "worm-flank": WormFlank,
 }
 
-__all__ = ["KINDS", "Assembly", "Case", "Station"]
+__all__ = ["KINDS", "Assembly", "Case", "Station", "WormFlank"]

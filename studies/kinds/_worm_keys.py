@@ -128,7 +128,7 @@ class WormKeys(Case):
         ends = np.array([self.gear.meeting_radius(), self.parting_radius])
         worn = 1.5 if self.wear else 1.05  # room for a contact that widens
         inset = np.minimum(worn * CLEAR * self.contact(self.true_curvature(ends)).contact_width / 2, np.ptp(ends) / 4)
-        return [float(f"{x:.5g}") for x in np.linspace(*(ends + inset * [1, -1]), _POSITIONS)]
+        return [float(f"{x:.5g}") for x in np.linspace(ends[0] + inset[0], ends[1] - inset[1], _POSITIONS)]
 
     @cached_property
     def curvatures(self) -> tuple[Array, Array]:
@@ -142,7 +142,7 @@ class WormKeys(Case):
 
     @cached_property
     def worn(self) -> FlankWear | None:
-        return self.wear and self.wear_in_blocks(self.wear, self.wear.block)
+        return self.wear_in_blocks(self.wear, self.wear.block) if self.wear else None
 
     def true_curvature(self, x: ArrayLike) -> Array:
         return np.asarray(self.gear.worm_curvature(x) + self.gear.wheel_curvature(x))

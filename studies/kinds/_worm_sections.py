@@ -47,7 +47,8 @@ class Sections:
         if ends[0] <= 0:
             raise MeshingError("the contact is too wide for these teeth")
         # Even steps along the tangent to the base cylinder keep the samples smooth near it.
-        x = np.hypot(base, np.linspace(*np.sqrt(ends**2 - base**2), _SAMPLES))
+        first, last = np.sqrt(ends**2 - base**2)
+        x = np.hypot(base, np.linspace(first, last, _SAMPLES))
         flank = Spline(np.column_stack([-gear.axial_profile(x), x - gear.worm_pitch_radius]))
         teeth = RackPair(flank, gear.module, gear.wheel_pitch_radius, wheel, gear.worm_pitch_radius)
         if np.any(np.diff(np.linalg.norm(teeth.conjugate(flank, flank.samples) - [0, teeth.pitch_radius], axis=1)) > 0):

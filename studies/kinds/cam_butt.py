@@ -1,6 +1,7 @@
 """A knitting needle's butt, sliding on the track of its cam."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -99,7 +100,7 @@ class CamButt(Case):
             force=self.force, cam_angle=self.cam_angle, length=self.butt.length, reduced_radius=radius, modulus=modulus
         )
         allowed = float(cam.allowable_shear(self.cam.tensile_strength))
-        rating = {
+        rating: dict[str, Any] = {
             "normal_force": self.line_load * self.butt.length,
             "reduced_radius": radius,
             "shear": float(shear),
@@ -141,7 +142,7 @@ class CamButt(Case):
         }
         return Assembly(
             parts,
-            [touching("butt", "cam", self.friction, sliding=1)],
+            [replace(touching("butt", "cam", self.friction, sliding=1), track="cam" if butt.thickness else None)],
             butt.radius,
             min(self._pair().rough_half_width(), self._reach / 2),
             angles=False,
@@ -177,7 +178,7 @@ class CamButt(Case):
         off = 0 if butt.flange_angle is None else math.radians(abs(self.cam_angle - butt.flange_angle))
         if off > self._reach / butt.radius / 2:
             broken.append("the flange's arc touches the track (here its heel or its tip does)")
-        return Model(model.quantities, model.pressure, broken, model.traction)
+        return replace(model, broken_assumptions=broken)
 
     def _pair(self) -> RoundPair:
         bodies: list[Butt | Cam] = sorted([self.butt, self.cam], key=lambda body: -1 / body.radius)

@@ -133,7 +133,9 @@ class StressView:
         highest = max(self._values[n][quantity][frame.contains(self.fields[n].points)].max() for n in bodies)
         top = min(highest, 1.5 * top)
         if quantity == "fringes":
-            top = top if not frame.whole else min(self._top(name, quantity, frame) for name in bodies) * 2
+            if frame.whole:
+                tops = [self._top(name, quantity, frame) for name in bodies]
+                top = max(tops) if frame == self.frames.get("body") else 2 * min(tops)
             step = _round_number(top / _FRINGES / (1 + frame.whole))
             count = math.ceil(top / step)
             return Scale(quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step)

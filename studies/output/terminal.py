@@ -26,8 +26,9 @@ def print_result(result: Result, console: Console) -> None:
 
     models = wording.model_rows(result)
     if result.fem:
-        verdict = f"Verdict at {100 * result.case['accept']:g} %"
+        verdict = f"At {100 * result.case['accept']:g} %"
         table = _table("Model", ["Peak, MPa", "Deviation", "Half-width, mm", "Deviation"], verdict)
+        table.columns[0].no_wrap = True
         for model in models:
             table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))
     else:
@@ -50,7 +51,9 @@ def print_findings(findings: Sequence[Finding], console: Console) -> None:
         console.print(Text.assemble("\n", (finding.question, "bold"), " ", finding.answer), soft_wrap=True)
         if finding.table:
             header, *rows = finding.table
-            table = Table(*header, box=box.SIMPLE_HEAD, collapse_padding=True)
+            table = Table(
+                *(Column(name, overflow="fold") for name in header), box=box.SIMPLE_HEAD, collapse_padding=True
+            )
             for cells in rows:
                 table.add_row(*cells)
             console.print(table)

@@ -105,6 +105,12 @@ def findings(result: Result) -> list[str]:
     if fem.patches and fem.patches > 1:
         lifted = " The centre lifts off." if fem.patches % 2 == 0 and not fem.contact_offset else ""
         lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
+    if (
+        fem.contact_offset
+        and fem.half_width
+        and abs(moved := fem.contact_offset.value or 0) > (fem.half_width.value or 0) / 10
+    ):
+        lines.append(f"The contact has moved {moved:+.3g} mm from the point of first touch. No verdict counts that.")
     if fem.stick_half_width and fem.half_width:
         share = (fem.stick_half_width.value or 0) / (fem.half_width.value or math.inf)
         lines.append(f"{100 * share:.0f} % of the contact's width sticks." if share else "The whole contact slips.")
@@ -143,7 +149,7 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
     if estimate.value is None:
         return "singular", ""
     if estimate.value == 0 and estimate.error is not None and estimate.error < 1e-6:
-        return "0", f"± {estimate.error:.1e}"
+        return "0", f"± {estimate.error:.1e}" if estimate.error else "± 0"
     if not estimate.error:
         return f"{estimate.value:.4g}", "unknown"
     size = max(abs(estimate.value), estimate.error)
