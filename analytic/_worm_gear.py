@@ -13,6 +13,22 @@ from ._checks import OutsideModelError, require_friction, require_positive
 
 
 @dataclass(frozen=True)
+class ContactLine:
+    """Points of a line of contact, with the unit `normals` out of the worm and unit `tangents` towards +Z.
+
+    The origin is the pitch point. X runs along the worm, the way it pushes, Y towards the wheel's centre, and Z along
+    the wheel's axis. The thread is right-handed. `curvature` is the induced curvature across the line; where it is not
+    positive the worm undercuts the wheel.
+    """
+
+    points: Real
+    normals: Real
+    tangents: Real
+    worm_radius: Real
+    curvature: Real
+
+
+@dataclass(frozen=True)
 class WormGear:
     """A cylindrical worm and its conjugate wheel, at right angles, with no profile shift.
 
@@ -31,6 +47,8 @@ class WormGear:
         if self.profile not in ("archimedean", "involute"):
             raise ValueError(f'profile must be "archimedean" or "involute", not {self.profile!r}')
         require_positive(module=self.module, starts=self.starts, ratio=self.ratio, diameter_factor=self.diameter_factor)
+        if self.starts % 1:
+            raise ValueError(f"starts must be a whole number, not {self.starts}")
         if not 0 < self.pressure_angle < 90:
             raise ValueError(f"pressure_angle must be between 0 and 90 degrees, not {self.pressure_angle}")
 
@@ -80,6 +98,47 @@ class WormGear:
             raise OutsideModelError("the worm undercuts the wheel's teeth")
         return centre / (1 + centre * reach)
 
+    def contact_line(self, x: float, angles: ArrayLike) -> ContactLine:
+        """The line of contact at the moment when it crosses the mid-plane at the worm radius `x`.
+
+        It is found in the worm's axial planes at some `angles` from the mid-plane, which turn towards +Z.
+        In any plane parallel to the mid-plane the thread is a rack, so the equation of meshing, n·v₁₂ = 0, says that
+        its normal there passes through the pitch line.
+        """
+        psi, pitch, lead = np.radians(angles), self.worm_pitch_radius, self._screw
+        cos, sin, radius = np.cos(psi), np.sin(psi), np.full(np.shape(psi), float(x))
+        travel = (x - pitch) / self.axial_slope(x) + self.axial_profile(x)
+        for _ in range(60):
+            _, slope, bend = self._section(radius)
+            axial, height = travel - self.axial_profile(radius) + lead * psi, radius * cos - pitch
+            ny = slope * cos + lead * sin / radius
+            step = (axial * ny - height) / (axial * (bend * cos - lead * sin / radius**2) - slope * ny - cos)
+            if np.abs(step).max() < 1e-14 * pitch:
+                break
+            radius = np.clip(radius - step, (radius + self.base_radius) / 2, 2 * radius)
+        else:
+            raise OutsideModelError("the line of contact does not reach all these angles")
+
+        normal = np.stack([np.ones_like(ny), ny, slope * sin - lead * cos / radius], axis=-1)
+        by_y = bend * cos**2 + slope * sin**2 / radius - 2 * lead * sin * cos / radius**2
+        by_z = (bend - slope / radius) * sin * cos + lead * (cos**2 - sin**2) / radius**2
+        tangent = np.cross(normal, np.stack([ny, axial * by_y - 1, axial * by_z], axis=-1))
+        tangent /= -np.linalg.norm(tangent, axis=-1, keepdims=True)
+        # Euler and Savary in that plane, then Meusnier to the normal, and Euler to the direction across the line.
+        secant, size = np.hypot(1, ny), np.linalg.norm(normal, axis=-1)
+        reach = -axial * secant
+        grown = 1 + reach * by_y / secant**3
+        in_plane = grown**2 / (self.wheel_pitch_radius * ny / secant + reach * grown)
+        across = 1 - ((tangent[..., 1] - ny * tangent[..., 0]) / secant) ** 2
+        points = np.stack([axial, height, radius * sin], axis=-1)
+        return ContactLine(points, normal / size[..., None], tangent, radius, in_plane * secant / size / across)
+
+    def sliding_velocity(self, points: ArrayLike) -> Real:
+        """Of the worm over the wheel, for each radian of the worm, at points in the frame of a `ContactLine`."""
+        x, y, z = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
+        turn = self._screw / self.wheel_pitch_radius
+        return np.stack([turn * y - self._screw, z - turn * x, -y - self.worm_pitch_radius], axis=-1)
+
     def meeting_radius(self) -> float:
         """The worm radius at which the wheel's tip, one module high, first touches."""
         pitch, wheel = self.worm_pitch_radius, self.wheel_pitch_radius
@@ -91,6 +150,7 @@ class WormGear:
 
     def sliding_speed(self, x: ArrayLike, *, speed: ArrayLike) -> Real:
         """ω₁ x / cos γₓ in m/s, for the worm's `speed`. It is exact at the pitch cylinder."""
+        require_positive(speed=speed)
         return np.asarray(speed) * np.pi / 30 * np.hypot(x, self._screw) / 1000
 
     def sliding_in_section(self, x: ArrayLike) -> Real:

@@ -119,7 +119,7 @@ def line_contact(
 ) -> ShearedLine:
     """Parallel cylinders, with c = a sqrt(1 − T/(fQ)) on first loading. Without a `tangential_load` they slide.
 
-    `earlier_loads` are the values that the tangential load went through first, in order.
+    `earlier_loads` are the values that the tangential load went through first, in order. Sliding erases them.
     """
     stuck, terms = _slip_history(line_load, friction, tangential_load, earlier_loads)
     contact = hertz.line_contact(line_load=line_load + 0 * stuck, reduced_radius=reduced_radius, modulus=modulus)

@@ -6,6 +6,7 @@ Describe a `Problem`, and `solve` it. Any consistent units will do. Tension is p
 from ._complementarity import NoSolutionError
 from .field import Field, Stress
 from .pressure import Patch, Pressure
+from .pressure_map import PressureMap
 from .problem import Body, Contact, Load, Mirror, Problem, Shaft, Support
 from .solver import Solution, solve
 
@@ -18,6 +19,7 @@ __all__ = [
     "NoSolutionError",
     "Patch",
     "Pressure",
+    "PressureMap",
     "Problem",
     "Shaft",
     "Solution",

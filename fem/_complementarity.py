@@ -19,6 +19,10 @@ class NoSolutionError(RuntimeError):
     """The bodies have no equilibrium, or it could not be found."""
 
 
+class UnheldError(NoSolutionError):
+    """No contact forces at all could balance the load."""
+
+
 class Complementarity:
     """For any gap, finds pressures p and the amplitudes a of the rigid motions, such that
 
@@ -55,7 +59,7 @@ def _held_motions(modes: Array, load: Array) -> Array:
     if not len(load):
         return np.zeros((0, 0))
     if nnls(modes.T / max(np.abs(modes).max(), 1e-300), -load)[1] > 1e-8 * np.linalg.norm(load):
-        raise NoSolutionError("the load moves a body in a way that neither contact nor a support resists")
+        raise UnheldError("the load moves a body in a way that neither contact nor a support resists")
     _, strengths, directions = np.linalg.svd(modes, full_matrices=False)
     held = strengths > 1e-10 * strengths.max()
     return np.asarray(directions[held].T / strengths[held])

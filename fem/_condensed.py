@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import null_space, qr
-from scipy.sparse.linalg import splu, spsolve_triangular
 
-from ..analytic.materials import Plane
-from ._complementarity import NoSolutionError
 from ._elasticity import even_shares, stiffness, torque_shares
-from .problem import Body, History, Mirror, Support
+from ._factors import factorise
+from .problem import Body, History, Mirror, Problem, Support
 
 Array = NDArray[np.float64]
 
@@ -21,12 +19,13 @@ class CondensedBody:
 
     The `modes` are the rigid motions that the supports leave free. To solve for the deflection they are
     pinned at just as many unknowns; the pins carry no force once `modes`ᵀ(`force` + contact) = 0.
-    `loaded` and `force` have a column for the end of each stage of loading.
+    `loaded` and `force` have a column for the end of each stage of loading. `compliance` is B K⁻¹ Bᵀ, for
+    the `operator` B from displacements to weighted gaps and slips.
     """
 
-    def __init__(self, body: Body, mirrors: Sequence[Mirror], plane: Plane, stages: int = 1) -> None:
-        mesh = body.mesh
-        prescribed = _prescribed(body, mirrors, stages)
+    def __init__(self, problem: Problem, body: Body, operator: sparse.csr_array, solver: str, threads: int) -> None:
+        mesh, stages, self.operator = body.mesh, problem.stages, operator
+        prescribed = _prescribed(body, problem.mirrors, stages)
         held = ~np.isnan(prescribed[:, 0])
         self.loaded = np.nan_to_num(prescribed)
         self.force, carried = _forces(body, stages)
@@ -47,62 +46,32 @@ class CondensedBody:
         if body.material.rigid:
             self._free = np.zeros(0, dtype=np.int64)
             self.loaded = _rigid_fit(motions, held, self.loaded)
+            self.compliance = np.zeros((operator.shape[0],) * 2)
         else:
             fixed = held | carried
             if not carried.any() and free_motions.size:
                 fixed[qr(free_motions.T, mode="r", pivoting=True)[1][: free_motions.shape[1]]] = True
             self._free = np.flatnonzero(~fixed)
-            matrix = stiffness(mesh, body.material, plane)
-            self._factor = splu(
-                matrix[self._free][:, self._free].tocsc(),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0,
-                options={"SymmetricMode": True},
-            )
-            self.loaded += self.deflection(self.force - matrix @ self.loaded)
+            matrix = stiffness(mesh, body.material, problem.plane)
+            unbalanced, matrix = self.force - matrix @ self.loaded, matrix[self._free][:, self._free]
+            self._factor = factorise(matrix, operator[:, self._free], solver, threads)
+            self.compliance = self._factor.compliance
+            self.loaded += self.deflection(unbalanced)
+        if self._reaction.size:
+            twist, turned = self._pinned_deflection(self._reaction), operator @ self._turn
+            relief = (operator @ twist - turned @ (self._reaction.T @ twist) / 2) @ turned.T
+            self.compliance -= relief + relief.T
         self.loaded -= self._turn @ (self._reaction.T @ self.loaded)
 
     def deflection(self, force: Array) -> Array:
         displacement = self._pinned_deflection(force - self._reaction @ (self._turn.T @ force))
         return displacement - self._turn @ (self._reaction.T @ displacement)
 
-    def compliance(self, operator: sparse.csr_array) -> Array:
-        """B K⁻¹ Bᵀ, for an operator B from displacements to weighted gaps.
-
-        With K = L D Lᵀ this is Yᵀ D⁻¹ Y, where L Y = Bᵀ. Since B touches the surface alone, Y is zero
-        outside a small part of the factor, and only that part is solved.
-        """
-        if not self._free.size:
-            return np.zeros((operator.shape[0],) * 2)
-        lower, pivots = self._factor.L, self._factor.U.diagonal()
-        if np.any(pivots <= 0) or np.any(self._factor.perm_r != self._factor.perm_c):
-            raise NoSolutionError("round-off swamps the stiffness of a body: it is too slender")
-        forces = operator[:, self._free[np.argsort(self._factor.perm_c)]].T.tocsr()
-        rows = _reach(lower, np.diff(forces.indptr) > 0)
-        solved = spsolve_triangular(lower[:, rows][rows], forces[rows].toarray(), unit_diagonal=True)
-        solved /= np.sqrt(pivots[rows])[:, None]
-        compliance = solved.T @ solved
-        if self._reaction.size:
-            twist, turned = self._pinned_deflection(self._reaction), operator @ self._turn
-            relief = (operator @ twist - turned @ (self._reaction.T @ twist) / 2) @ turned.T
-            compliance -= relief + relief.T
-        return np.asarray(compliance)
-
     def _pinned_deflection(self, force: Array) -> Array:
         displacement = np.zeros_like(force)
         if self._free.size:
             displacement[self._free] = self._factor.solve(force[self._free])
         return displacement
-
-
-def _reach(lower: sparse.csc_array, loaded: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """The rows that a forward substitution fills, from a right-hand side in the `loaded` rows."""
-    reached, new = loaded.copy(), np.flatnonzero(loaded)
-    while len(new):
-        before = reached.copy()
-        reached[lower[:, new].indices] = True
-        new = np.flatnonzero(reached & ~before)
-    return np.flatnonzero(reached)
 
 
 def _factors(history: History, stages: int) -> Array:
@@ -141,12 +110,14 @@ def _prescribed(body: Body, mirrors: Sequence[Mirror], stages: int) -> Array:
 
 
 def _rigid_motions(points: Array, *, turning: bool) -> Array:
-    """Unit shifts, and a turn that moves the farthest node about as far, as columns."""
-    shifts = np.tile(np.eye(points.shape[1]), (len(points), 1))
+    """Unit shifts, and turns that move the farthest node about as far, as columns."""
+    dimension = points.shape[1]
+    shifts = np.tile(np.eye(dimension), (len(points), 1))
     if not turning:
         return shifts
-    arms = points - points.mean(axis=0)
-    return np.column_stack([shifts, (arms[:, ::-1] * [-1, 1]).ravel() / np.abs(arms).max()])
+    arms = np.pad(points - points.mean(axis=0), ((0, 0), (0, 3 - dimension)))
+    turns = [np.cross(axis, arms)[:, :dimension].ravel() for axis in np.eye(3)[0 if dimension == 3 else 2 :]]
+    return np.column_stack([shifts, *(turn / np.abs(turn).max() for turn in turns)])
 
 
 def _rigid_fit(motions: Array, held: NDArray[np.bool_], prescribed: Array) -> Array:

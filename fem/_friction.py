@@ -5,22 +5,24 @@ solved exactly by changing the states until none is contradicted.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 
-from ._complementarity import NoSolutionError, solve_complementarity
+from ._complementarity import NoSolutionError, UnheldError, solve_complementarity
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 _BLOCK_STEPS = 20
 _SINGLE_STEPS = 150
-_CONVEX_STEPS = 30
-_HALVINGS = 6
+_CONVEX_STEPS = 9
+_HALVINGS = 4
+_AT_LIMIT = 1.001
+_LIGHT = 0.01  # of the first stage's load
 _SLIDES = "the load is more than friction can hold, and a body slides away"
 
 
@@ -69,12 +71,14 @@ class FrictionalContact:
         # Small steps start a stage, where a contact grows fastest, and end it, where the stick zone is read.
         sines = np.sin(np.linspace(0, np.pi / 2, increments + 1))
         for stage, (start, end) in enumerate(pairwise(path)):
-            fractions = sines ** (2 if stage else 4)
-            for before, after in pairwise(start + fractions[:, None] * (end - start)):
+            before = start
+            for fraction in sines[1:] ** (2 if stage else 4):
+                after = start + fraction * (end - start)
                 work.append(work[-1])
-                for new in self._advance(state, before, after, _HALVINGS):
+                # Under a light first load a body may rock on a single spline. Such an increment joins the next.
+                for new in self._advance(state, before, after, _HALVINGS, optional=not stage and fraction < _LIGHT):
                     work[-1] += self._work(state, new)
-                    state = new
+                    state, before = new, after
         unbalanced = self._all_modes.T @ state.tractions + load[:, -1]
         if np.any(np.abs(unbalanced) > 1e-6 * np.max(np.abs(self._all_modes.T) @ np.abs(state.tractions), initial=0)):
             raise NoSolutionError("the load or the friction moves a body in a way that nothing resists")
@@ -97,30 +101,37 @@ class FrictionalContact:
         slip = (new.apart - old.apart)[self._count :]
         return float(-(mean * new.direction * slip)[new.closed & self._can_stick].sum())
 
-    def _advance(self, state: State, before: Array, after: Array, halvings: int) -> Iterator[State]:
+    def _advance(self, state: State, before: Array, after: Array, halvings: int, *, optional: bool) -> Iterator[State]:
         if np.array_equal(before, after):
             return
         free, load = np.split(after, [2 * self._count])
         step = _Increment(free, self._basis.T @ load, state.apart[self._count :])
-        found = self._pivot(step, state.closed, state.direction, _BLOCK_STEPS, singly=False)
-        if found := found or self._by_convex_problems(step):
+        pressure = state.tractions[: self._count]
+        if found := self._pivot(step, state.closed, state.direction, _BLOCK_STEPS, singly=False):
             yield found
-        elif halvings:
+        elif optional:
+            return
+        elif halvings and pressure.any() and self._can_stick.any():
             middle = (before + after) / 2
-            yield from (half := list(self._advance(state, before, middle, halvings - 1)))
-            yield from self._advance(half[-1], middle, after, halvings - 1)
+            yield from (half := list(self._advance(state, before, middle, halvings - 1, optional=False)))
+            yield from self._advance(half[-1], middle, after, halvings - 1, optional=False)
+        elif found := self._pivot(
+            step, state.closed, state.direction, _SINGLE_STEPS, singly=True
+        ) or self._by_convex_problems(step):
+            yield found
+        elif pressure[state.direction == 0].sum() < 0.2 * pressure.sum() and self._can_stick.any():
+            raise NoSolutionError(_SLIDES)
         else:
-            pressure = state.tractions[: self._count]
-            slipping = pressure[state.direction == 0].sum() < 0.2 * pressure.sum() and self._can_stick.any()
-            raise NoSolutionError(_SLIDES if slipping else "the search for what sticks and what slips did not settle")
+            raise NoSolutionError("the search for what sticks and what slips did not settle")
 
     def _pivot(self, step: "_Increment", closed: Mask, direction: Array, tries: int, *, singly: bool) -> State | None:
-        friction, seen = self._friction, set()
+        friction, seen, nearness = self._friction, set(), (step.free * self._scale)[: self._count]
+        balanced = None
         for _ in range(tries):
-            closed, direction = self._hold(step, closed, direction)
+            closed, direction = self._hold(nearness, closed, direction)
             key = np.where(closed, direction, 2).tobytes()
             if key in seen or (state := self._equilibrium(step, closed, direction)) is None:
-                return None
+                break
             seen.add(key)
             (pressure, shear), (gap, slip) = np.split(state.tractions, 2), np.split(state.apart, 2)
             slip = slip - step.slipped
@@ -131,17 +142,24 @@ class FrictionalContact:
             wrong = np.flatnonzero(pulls | overlaps | slips | stops)
             if not len(wrong):
                 return state
+            # Equal and opposite slip leaves the spline between at its very limit, where no state is quite right.
+            if not (pulls | overlaps | stops).any() and np.all(
+                np.abs(shear) <= _AT_LIMIT * friction * pressure + noise
+            ):
+                balanced = replace(state, closed=closed.copy(), direction=direction.copy())
             changed = wrong[-1:] if singly else wrong
             landing = np.where(np.abs(slip) > -friction * gap, -np.sign(slip), 0)
             wanted = np.select([~self._can_stick, overlaps, slips], [self._given, landing, np.sign(shear)], 0)
             closed[changed] ^= (overlaps | (pulls & ~(singly & (slips | stops))))[changed]
             direction[changed] = wanted[changed]
-        return None
+            if slips.any():  # should nothing be left stuck, the body moves on until an opposite slip stops
+                nearness = np.where(closed, np.where(direction * direction[slips].sum() > 0, np.inf, np.abs(slip)), gap)
+        return balanced
 
-    def _hold(self, step: "_Increment", closed: Mask, direction: Array) -> tuple[Mask, Array]:
-        """Close and stick the narrowest gaps, until every rigid motion is stopped."""
+    def _hold(self, nearness: Array, closed: Mask, direction: Array) -> tuple[Mask, Array]:
+        """Close and stick splines in order of their `nearness` to that, until every rigid motion is stopped."""
         closed, direction = closed.copy(), direction.copy()
-        for index in np.lexsort([step.free[: self._count] * self._scale[: self._count], ~closed]):
+        for index in np.lexsort([nearness, ~closed]):
             rows = self._modes[np.concatenate([closed, closed & (direction == 0)])]
             if not rows.shape[1] or (len(rows) and np.linalg.matrix_rank(rows, tol=1e-10) == rows.shape[1]):
                 break
@@ -183,10 +201,12 @@ class FrictionalContact:
                 amounts, amplitudes = solve_complementarity(
                     compliance, edges.T @ free, modes, step.load + self._modes.T @ frozen
                 )
-            except NoSolutionError:
+            except UnheldError:
                 if attempt or not len(both):
                     return None
                 raise NoSolutionError(_SLIDES) from None
+            except NoSolutionError:
+                return None
             tractions = edges @ amounts
             backwards = np.zeros(count)
             backwards[both] = amounts[count:]

@@ -15,7 +15,7 @@ from scipy.interpolate import BSpline
 
 from ..meshes.curves import Curve
 from ._complementarity import NoSolutionError
-from ._elasticity import facet_shapes
+from ._elements import LINE
 from ._pairing import Surface, pair
 from .pressure import Pressure
 from .problem import Contact, Mirror, Problem
@@ -46,7 +46,7 @@ class Coupling:
         """From the coefficients of the two tractions."""
 
         def spline(coefficients: Array, *, odd: bool = False) -> BSpline:
-            return BSpline(self.knots, _to_spline(len(self.knots) - 3, self.mirrored, odd=odd) @ coefficients, 2)
+            return BSpline(self.knots, to_spline(len(self.knots) - 3, self.mirrored, odd=odd) @ coefficients, 2)
 
         if not self.contact.friction:
             return Pressure(spline(normal), self.unbroken, self.surfaces)
@@ -56,16 +56,9 @@ class Coupling:
 
 
 def couple(problem: Problem, contact: Contact) -> Coupling:
-    def compliance(side: tuple[str, str]) -> float:
-        return 1 / problem.bodies[side[0]].material.plane_modulus(problem.plane)
-
-    sides = sorted([contact.first, contact.second], key=compliance, reverse=True)
+    sides, weight = softer_first(problem, contact)
     meshes = [problem.bodies[body].mesh for body, _ in sides]
     soft, stiff = (Surface.of(mesh.boundary(name)) for mesh, (_, name) in zip(meshes, sides, strict=True))
-    # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
-    weight = compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
-    if contact.track:
-        weight = float(contact.track == sides[0][0])
 
     partition, across = _merged_partition(soft, stiff, weight)
     half = np.diff(partition)[:, None] / 2
@@ -75,7 +68,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
         raise NoSolutionError("the points of the two contact surfaces could not be paired")
     lengths = (half * _GAUSS_WEIGHTS).ravel() * (weight + (1 - weight) * pairs.rate)
 
-    breaks = _element_ends(soft.breaks, partition[0], partition[-1])
+    breaks = element_ends(soft.breaks, partition[0], partition[-1])
     partners = np.interp(breaks, partition, across)
 
     zero = breaks[0]
@@ -95,7 +88,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     splines = BSpline.design_matrix(position(s, pairs.across), knots, 2, extrapolate=True)
 
     def tests(*, odd: bool) -> sparse.csr_array:
-        return sparse.csr_array((splines @ _to_spline(len(knots) - 3, mirrored, odd=odd)).T * lengths)
+        return sparse.csr_array((splines @ to_spline(len(knots) - 3, mirrored, odd=odd)).T * lengths)
 
     def relative(tests: sparse.csr_array, direction: Array) -> dict[str, sparse.csr_array]:
         """The stiffer body's weighted displacement along `direction`, less the softer one's."""
@@ -120,6 +113,19 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     )
 
 
+def softer_first(problem: Problem, contact: Contact) -> tuple[list[tuple[str, str]], float]:
+    """The two sides of a contact, and the softer one's share of the normal."""
+
+    def compliance(side: tuple[str, str]) -> float:
+        return 1 / problem.bodies[side[0]].material.plane_modulus(problem.plane)
+
+    sides = sorted([contact.first, contact.second], key=compliance, reverse=True)
+    if contact.track:
+        return sides, float(contact.track == sides[0][0])
+    # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
+    return sides, compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
+
+
 def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:
     """Both surfaces' element ends, as arc lengths on each, over the stretch where they face each other."""
     back = pair(other, own, other.breaks, 1 - weight)
@@ -134,7 +140,7 @@ def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Arra
     return s[facing], forward.across[facing]
 
 
-def _element_ends(breaks: Array, start: float, end: float) -> Array:
+def element_ends(breaks: Array, start: float, end: float) -> Array:
     """`breaks` cut to a range, with no sliver left at either end."""
     inner, sizes = breaks[1:-1], np.diff(breaks)
     keep = (inner - start > sizes[:-1] / 2) & (end - inner > sizes[1:] / 2)
@@ -147,7 +153,7 @@ def _on_mirror(mirrors: Sequence[Mirror], surface: Surface, element: Array) -> b
     return any(abs(point[mirror.axis] - mirror.position) < 1e-3 * size for mirror in mirrors)
 
 
-def _to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.csr_array:
+def to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.csr_array:
     """Tie the last two splines at a plane of symmetry: a pressure has no slope there, and an `odd` shear no value."""
     columns = np.clip(np.arange(count), int(mirrored[0]), count - 1 - mirrored[1]) - mirrored[0]
     values = np.ones(count)
@@ -158,7 +164,7 @@ def _to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.
 def _trace(surface: Surface, s: Array, direction: Array, size: int) -> sparse.csr_array:
     """From a body's unknowns to its displacement along `direction` at the arc lengths `s`."""
     facet = np.clip(np.searchsorted(surface.breaks, s) - 1, 0, len(surface.facets) - 1)
-    shapes = facet_shapes((s - surface.breaks[facet]) / np.diff(surface.breaks)[facet])[0]
+    shapes = LINE.values(((s - surface.breaks[facet]) / np.diff(surface.breaks)[facet])[:, None])
     values = shapes[:, :, None] * direction[:, None, :]
     columns = 2 * surface.facets[facet][:, :, None] + np.arange(2)
     rows = np.repeat(np.arange(len(s)), values[0].size)

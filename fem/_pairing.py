@@ -16,7 +16,7 @@ from ..meshes.mesh import Boundary
 
 Array = NDArray[np.float64]
 
-_FACING = 0.5  # cosine of the widest angle between two surfaces that may still touch
+FACING = 0.5  # cosine of the widest angle between two surfaces that may still touch
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,6 @@ def pair(own: Surface, other: Surface, s: Array, weight: float, guess: Array | N
     normal /= np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
     ends = 1e-6 * np.diff(other.breaks)[[0, -1]]
     on_other = (t >= -ends[0]) & (t <= other.curve.length + ends[1])
-    facing = -np.vecdot(own.normal(s), other.normal(t)) > _FACING
+    facing = -np.vecdot(own.normal(s), other.normal(t)) > FACING
     gap = np.vecdot(other.curve.point(t) - point, normal)
     return Pairs(np.clip(t, 0, other.curve.length), np.abs(rate), normal, gap, settled & on_other & facing)

@@ -1,27 +1,25 @@
 """The peak of a stress measure, found on a local polynomial fit, which is more accurate than nodal values."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from ._elasticity import cell_shapes
+from ._elements import Element, element_of
 from ._pairing import Surface
 from .field import Field, Stress
 
 Array = NDArray[np.float64]
 Measure = Callable[[Stress], Array]
-#: For points of shape (n, 2): how far inside a zone each lies, negative outside it.
+#: For points of shape (n, dimension): how far inside a zone each lies, negative outside it.
 Margin = Callable[[Array], Array]
 
 _RIVAL = 0.9  # nodal values are rough, so a crest this near the highest may turn out to be the highest
-_DEGREE = 5
-_FITTED_NODES = 55
-_POWERS = np.array([(i, j) for i in range(_DEGREE + 1) for j in range(_DEGREE + 1 - i)])
-_STENCIL = np.stack(np.meshgrid(*[np.linspace(-1, 1, 5)] * 2), axis=-1).reshape(-1, 2)
+# For each dimension: the degree of the fit, the nodes that it takes, and the trial points across a cell.
+_DEGREE, _FITTED_NODES, _TRIALS = {2: 5, 3: 4}, {2: 55, 3: 200}, {2: 5, 3: 3}
 
 
 @dataclass(frozen=True)
@@ -69,8 +67,17 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
     return _with_spread(field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False))
 
 
+def facet_peak(field: Field, measure: Measure, facets: NDArray[np.int64], margin: Margin) -> StressPeak:
+    """The largest value of `measure` on a solid's boundary, within a zone."""
+    nodes = np.unique(facets)
+    node = nodes[np.where(margin(field.points[nodes]) > 0, measure(field.nodal_stress)[nodes], -np.inf).argmax()]
+    around, fitted = facets[(facets == node).any(axis=1)], _fit(field, measure, field.points[node])
+    peak = _search(fitted, margin, element_of(facets, 2), field.points[around])
+    return _with_spread(field, measure, peak or StressPeak(np.nan, field.points[node], 0.0, False))
+
+
 def _with_spread(field: Field, measure: Measure, peak: StressPeak) -> StressPeak:
-    wider = _fit(field, measure, peak.point, _FITTED_NODES * 4 // 3)(peak.point[None])
+    wider = _fit(field, measure, peak.point, wider=True)(peak.point[None])
     return replace(peak, spread=abs(float(wider[0]) - peak.value))
 
 
@@ -80,44 +87,47 @@ def _climb(field: Field, measure: Measure, margin: Margin, node: int, visited: l
     while node not in visited:
         visited.append(node)
         cells = field.cells[(field.cells == node).any(axis=1)]
-        if (found := _search(_fit(field, measure, peak.point), margin, field.points[cells])) is None:
+        if (found := _search(_fit(field, measure, peak.point), margin, field.element, field.points[cells])) is None:
             break
-        peak, corners = found, cells[:, :3].ravel()
+        peak, corners = found, cells[:, np.all(field.element.nodes % 1 == 0, axis=1)].ravel()
         node = corners[np.linalg.norm(field.points[corners] - peak.point, axis=1).argmin()]
     if peak.value == -np.inf:
         return peak
-    return _search(_fit(field, measure, peak.point), margin, field.points[cells]) or peak
+    return _search(_fit(field, measure, peak.point), margin, field.element, field.points[cells]) or peak
 
 
-def _search(function: Callable[[Array], Array], margin: Margin, cells: Array) -> StressPeak | None:
+def _search(function: Callable[[Array], Array], margin: Margin, element: Element, cells: Array) -> StressPeak | None:
     """A shrinking grid in every cell at once. `cells` holds their nodes' coordinates."""
-    xi, step = np.full((len(cells), 1, 2), 0.5), 0.5
+    size = element.nodes.shape[1]
+    stencil = np.array(list(itertools.product(np.linspace(-1, 1, _TRIALS[size]), repeat=size)))
+    xi, step = np.full((len(cells), 1, size), 0.5), 0.5
     for _ in range(9):
-        trials = np.maximum(xi + step * _STENCIL, 0)
-        trials /= np.maximum(trials.sum(axis=2, keepdims=True), 1)
-        points = cell_shapes(trials)[0] @ cells
-        inside = margin(points.reshape(-1, 2)).reshape(points.shape[:2]) > 0
+        trials = element.inside(xi + step * stencil)
+        points = element.values(trials) @ cells
+        inside = margin(points.reshape(-1, points.shape[2])).reshape(points.shape[:2]) > 0
         values = np.where(inside, function(points), -np.inf)
         xi, step = np.take_along_axis(trials, values.argmax(axis=1)[:, None, None], axis=1), step / 2
 
     peaks, best = [], values.max(axis=1)
     for index in np.argsort(-best)[:2]:
         nodes, start = cells[index], xi[index, 0]
-        size, point = float(np.linalg.norm(nodes[0] - nodes[1])), cell_shapes(start)[0] @ nodes
+        width, point = float(np.linalg.norm(nodes[0] - nodes[1])), element.values(start) @ nodes
         if best[index] > -np.inf:
-            peak = StressPeak(float(best[index]), point, size, bool(margin(point[None])[0] < 0.01 * size))
-            peaks.append(_slide(function, margin, nodes, start, peak) if peak.on_limit else peak)
+            peak = StressPeak(float(best[index]), point, width, bool(margin(point[None])[0] < 0.01 * width))
+            peaks.append(_slide(function, margin, element, nodes, start, peak) if peak.on_limit else peak)
     return max(peaks, key=lambda peak: peak.value, default=None)
 
 
-def _slide(function: Callable[[Array], Array], margin: Margin, nodes: Array, xi: Array, peak: StressPeak) -> StressPeak:
+def _slide(
+    function: Callable[[Array], Array], margin: Margin, element: Element, nodes: Array, xi: Array, peak: StressPeak
+) -> StressPeak:
     """A grid stalls against the edge of the zone, so follow that edge with a constrained method."""
 
     def point(xi: Array) -> Array:
-        return (cell_shapes(xi)[0] @ nodes)[None]
+        return (element.values(xi) @ nodes)[None]
 
     def room(xi: Array) -> Array:
-        return np.array([margin(point(xi))[0] / peak.element_size, *xi, 1 - xi.sum()])
+        return np.array([margin(point(xi))[0] / peak.element_size, *element.room(xi)])
 
     found = minimize(
         lambda xi: -100 * function(point(xi))[0] / peak.value,
@@ -132,26 +142,46 @@ def _slide(function: Callable[[Array], Array], margin: Margin, nodes: Array, xi:
     return peak
 
 
-def _fit(field: Field, measure: Measure, centre: Array, count: int = _FITTED_NODES) -> Callable[[Array], Array]:
+def _fit(field: Field, measure: Measure, centre: Array, *, wider: bool = False) -> Callable[[Array], Array]:
     """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`.
 
     It is −∞ beyond the nodes that were fitted, where a polynomial could give anything.
     """
-    distances = np.linalg.norm(field.points - centre, axis=1)
-    count = min(count, len(distances) - 1)
+    size = len(centre)
+    to_even = _evening(field, centre) if size == 3 else np.eye(size)
+    offsets = (field.points - centre) @ to_even.T
+    distances = np.linalg.norm(offsets, axis=1)
+    count = min(_FITTED_NODES[size] * (4 if wider else 3) // 3, len(distances) - 1)
     reach = np.partition(distances, count)[count]
     near = np.flatnonzero(distances < reach)
     weights = 1 - (distances[near, None] / reach) ** 2
-    basis = np.prod(((field.points[near] - centre) / reach)[:, None] ** _POWERS, axis=2)
+
+    degree = _DEGREE[size]
+    powers = np.array([each for each in itertools.product(range(degree + 1), repeat=size) if sum(each) <= degree])
+
+    def monomials(x: Array, powers: NDArray[np.int64]) -> Array:
+        table = x[..., None] ** np.arange(degree + 1)
+        return np.asarray(np.prod([table[..., axis, own] for axis, own in enumerate(powers.T)], axis=0))
+
     relative = field.displacement[near] - field.displacement[near[0]]
-    coefficients = np.zeros((_DEGREE + 1, _DEGREE + 1, 2))
-    coefficients[tuple(_POWERS.T)] = np.linalg.lstsq(weights * basis, weights * relative / reach)[0]
-    slopes = [polynomial.polyder(coefficients, axis=axis) for axis in (0, 1)]
-    table = np.stack([slopes[0][:, :-1], slopes[1][:-1]], axis=-1).reshape(_DEGREE**2, 4)
+    basis = weights * monomials(offsets[near] / reach, powers)
+    coefficients = np.linalg.lstsq(basis, weights * relative / reach, rcond=1e-9)[0]
+    # Each derivative of a monomial is a multiple of another in the same list.
+    lowered = np.all(powers[:, None, None] - np.eye(size)[:, None] == powers, axis=3) * powers[..., None]
+    table = np.einsum("mi,mkn,kj->nij", coefficients, lowered, to_even).reshape(len(powers), -1)
 
     def fitted(points: Array) -> Array:
-        x, y = np.moveaxis((points - centre) / reach, -1, 0)
-        gradient = polynomial.polyvander2d(x, y, [_DEGREE - 1] * 2) @ table
-        return np.where(np.hypot(x, y) < 1, measure(field.stress_from(gradient.reshape(*x.shape, 2, 2))), -np.inf)
+        x = (points - centre) @ to_even.T / reach
+        gradient = (monomials(x, powers) @ table).reshape(*x.shape, size)
+        return np.where(np.linalg.norm(x, axis=-1) < 1, measure(field.stress_from(gradient)), -np.inf)
 
     return fitted
+
+
+def _evening(field: Field, centre: Array) -> Array:
+    """The linear map that makes the cells round a point about as long as they are wide."""
+    node = np.linalg.norm(field.points - centre, axis=1).argmin()
+    nodes = field.points[field.cells[(field.cells == node).any(axis=1)]]
+    arms = (nodes - nodes.mean(axis=1, keepdims=True)).reshape(-1, len(centre))
+    spreads, axes = np.linalg.eigh(arms.T @ arms)
+    return np.asarray((axes / np.sqrt(spreads)).T)

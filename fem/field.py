@@ -6,27 +6,29 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial import KDTree
 
 from ..analytic.materials import Material, Plane
 from ..meshes.mesh import Mesh, with_image
-from ._elasticity import cell_shapes, lame_constants
+from ._elasticity import lame_constants
+from ._elements import Element, element_of, inverse
 from .problem import Mirror
 
 Array = NDArray[np.float64]
 
-_NODES = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])
+_CHUNK = 256  # points that are located at once
 _SKIN = 2e-3  # of an element: how far an exact curve may lie outside the quadratic side that stands for it
 
 
 @dataclass(frozen=True)
 class Stress:
-    """Stress components at some points. z is normal to the plane."""
+    """Stress components at some points. In a plane problem z is normal to the plane."""
 
     xx: Array
     yy: Array
     zz: Array
     xy: Array
+    yz: Array | float = 0.0
+    xz: Array | float = 0.0
 
     @property
     def in_plane_shear(self) -> Array:
@@ -36,12 +38,25 @@ class Stress:
     @property
     def max_shear(self) -> Array:
         """Tresca's shear: half the spread of all three principal stresses."""
+        if np.any(self.yz) or np.any(self.xz):
+            mean, root = (self.xx + self.yy + self.zz) / 3, self.von_mises / np.sqrt(3)
+            x, y, z = self.xx - mean, self.yy - mean, self.zz - mean
+            third = x * y * z + 2 * self.xy * self.yz * self.xz - x * self.yz**2 - y * self.xz**2 - z * self.xy**2
+            lode = np.arccos(np.clip(1.5 * np.sqrt(3) * third / np.maximum(root**3, 1e-300), -1, 1)) / 3
+            return np.asarray(root * np.sin(lode + np.pi / 3))
         radius = self.in_plane_shear
         return np.maximum(radius, (radius + np.abs((self.xx + self.yy) / 2 - self.zz)) / 2)
 
     @property
     def von_mises(self) -> Array:
-        return np.sqrt(3 * self.in_plane_shear**2 + ((self.xx + self.yy) / 2 - self.zz) ** 2)
+        shears = self.in_plane_shear**2 + self.yz**2 + self.xz**2
+        return np.asarray(np.sqrt(3 * shears + ((self.xx + self.yy) / 2 - self.zz) ** 2))
+
+    def along(self, direction: ArrayLike) -> Array:
+        """The normal stress along a unit vector."""
+        x, y, z = np.append(direction, 0)[:3]
+        shears = x * y * self.xy + y * z * self.yz + x * z * self.xz
+        return np.asarray(x**2 * self.xx + y**2 * self.yy + z**2 * self.zz + 2 * shears)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,61 +69,69 @@ class Field:
     material: Material
     plane: Plane
 
+    @property
+    def element(self) -> Element:
+        return element_of(self.cells, self.points.shape[1])
+
     @cached_property
     def gradient(self) -> Array:
         """∂uᵢ/∂xⱼ at each node: the mean over the cells that share it."""
-        shapes = cell_shapes(_NODES)[1].transpose(1, 0, 2).reshape(6, -1)
+        shapes, size = self.element.gradients(self.element.nodes), self.points.shape[1]
 
         def along_cell(nodal: Array) -> Array:
-            values = nodal[self.cells] - nodal[self.cells[:, :1]]
-            return np.tensordot(values, shapes, (1, 0)).reshape(-1, 2, 6, 2).swapaxes(1, 2)
+            return np.tensordot(nodal[self.cells] - nodal[self.cells[:, :1]], shapes, (1, 1)).swapaxes(1, 2)
 
-        gradients = (along_cell(self.displacement) @ _inverse(along_cell(self.points))).reshape(-1, 4)
+        gradients = (along_cell(self.displacement) @ inverse(along_cell(self.points))[0]).reshape(-1, size**2)
         sums = np.column_stack([np.bincount(self.cells.ravel(), column) for column in gradients.T])
-        return (sums / np.bincount(self.cells.ravel())[:, None]).reshape(-1, 2, 2)
+        return (sums / np.bincount(self.cells.ravel())[:, None]).reshape(-1, size, size)
 
     @cached_property
     def nodal_stress(self) -> Stress:
         return self.stress_from(self.gradient)
 
     def stress(self, points: ArrayLike) -> Stress:
-        """Stress at points of shape (..., 2), or NaN for those outside the body."""
+        """Stress at points of shape (..., 2) or (..., 3), or NaN for those outside the body."""
         return self.stress_from(self._interpolate(self.gradient, points))
 
     def displacement_at(self, points: ArrayLike) -> Array:
-        """Displacement at points of shape (..., 2), or NaN for those outside the body."""
+        """Displacement at points of shape (..., 2) or (..., 3), or NaN for those outside the body."""
         return self._interpolate(self.displacement, points)
 
     def stress_from(self, gradient: Array) -> Stress:
-        """Hooke's law, for displacement gradients of shape (..., 2, 2)."""
+        """Hooke's law, for displacement gradients of shape (..., 2, 2) or (..., 3, 3)."""
         lam, mu = (np.nan, np.nan) if self.material.rigid else lame_constants(self.material, self.plane)
-        mean = lam * (gradient[..., 0, 0] + gradient[..., 1, 1])
-        return Stress(
-            xx=mean + 2 * mu * gradient[..., 0, 0],
-            yy=mean + 2 * mu * gradient[..., 1, 1],
-            zz=mean * (self.plane == "strain"),
-            xy=mu * (gradient[..., 0, 1] + gradient[..., 1, 0]),
-        )
+        mean = lam * np.trace(gradient, axis1=-2, axis2=-1)
+
+        def component(i: int, j: int) -> Array:
+            return np.asarray(mean * (i == j) + mu * (gradient[..., i, j] + gradient[..., j, i]))[()]
+
+        if gradient.shape[-1] == 2:
+            return Stress(component(0, 0), component(1, 1), mean * (self.plane == "strain"), component(0, 1))
+        return Stress(*(component(*pair) for pair in ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))))
 
     @cached_property
-    def _centres(self) -> KDTree:
-        return KDTree(self.points[self.cells[:, :3]].mean(axis=1))
+    def _boxes(self) -> tuple[Array, Array]:
+        """Round each cell, with room for its curved sides."""
+        low, high = self.points[self.cells].min(axis=1), self.points[self.cells].max(axis=1)
+        return low - 0.1 * (high - low), high + 0.1 * (high - low)
 
     def _interpolate(self, nodal: Array, points: ArrayLike) -> Array:
-        points = np.asarray(points, dtype=float)
-        if points.shape[-1:] != (2,) or not np.isfinite(points).all():
-            raise ValueError("points must be finite (x, y) pairs")
-        flat = points.reshape(-1, 2)
+        points, size = np.asarray(points, dtype=float), self.points.shape[1]
+        if points.shape[-1:] != (size,) or not np.isfinite(points).all():
+            raise ValueError(f"points must be finite {'(x, y) pairs' if size == 2 else '(x, y, z) triples'}")
+        flat, (low, high) = points.reshape(-1, size), self._boxes
         result = np.full((len(flat), *nodal.shape[1:]), np.nan)
-        best = np.full(len(flat), -_SKIN)
-        nearest = self._centres.query(flat, k=list(range(1, min(12, len(self.cells)) + 1)))[1]
-        for candidates in nearest.T:
-            todo = np.flatnonzero(best < -1e-12)
-            nodes = self.cells[candidates[todo]]
-            xi, inside = _local_coordinates(self.points[nodes], flat[todo])
-            better = inside > best[todo]
-            best[todo[better]] = inside[better]
-            result[todo[better]] = np.einsum("pa,pa...->p...", cell_shapes(xi[better])[0], nodal[nodes[better]])
+        order = np.argsort(flat[:, 0])
+        for chunk in np.split(order, range(_CHUNK, len(flat), _CHUNK)) if len(flat) else ():
+            near = np.flatnonzero(np.all((low <= flat[chunk].max(axis=0)) & (high >= flat[chunk].min(axis=0)), axis=1))
+            which, cell = np.nonzero(
+                np.all((flat[chunk, None] >= low[near]) & (flat[chunk, None] <= high[near]), axis=2)
+            )
+            nodes = self.cells[near[cell]]
+            xi, inside = _local_coordinates(self.element, self.points[nodes], flat[chunk[which]])
+            # Of the cells that hold a point, the one in which it lies deepest is written last.
+            best = np.argsort(inside)[np.sum(inside <= -_SKIN) :]
+            result[chunk[which[best]]] = np.einsum("pa,pa...->p...", self.element.values(xi[best]), nodal[nodes[best]])
         return result.reshape(*points.shape[:-1], *nodal.shape[1:])
 
 
@@ -127,18 +150,15 @@ def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]) -> tuple[
     return points, cells, displacement
 
 
-def _local_coordinates(nodes: Array, points: Array) -> tuple[Array, Array]:
+def _local_coordinates(element: Element, nodes: Array, points: Array) -> tuple[Array, Array]:
     """Invert each curved cell's map. Also returns the least barycentric coordinate, negative outside."""
     nodes, points = nodes - nodes[:, :1], points - nodes[:, 0]
-    xi = np.full(points.shape, 1 / 3)
-    for _ in range(5):
-        values, gradients = cell_shapes(xi)
-        miss = points - np.einsum("pa,pai->pi", values, nodes)
-        step = np.einsum("pji,pi->pj", _inverse(np.einsum("pai,paj->pij", nodes, gradients)), miss)
+    xi = step = np.full(points.shape, 1 / 3)
+    for _ in range(6):
+        miss = points - np.einsum("pa,pai->pi", element.values(xi), nodes)
+        with np.errstate(all="ignore"):  # a curved cell's map may fold outside it
+            step = np.nan_to_num(
+                np.einsum("pji,pi->pj", inverse(nodes.swapaxes(1, 2) @ element.gradients(xi))[0], miss)
+            )
         xi = np.clip(xi + step, -0.2, 1.2)
-    return xi, np.minimum(xi.min(axis=1), 1 - xi.sum(axis=1))
-
-
-def _inverse(matrices: Array) -> Array:
-    a, b, c, d = matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 0], matrices[..., 1, 1]
-    return (np.stack([d, -b, -c, a], axis=-1) / (a * d - b * c)[..., None]).reshape(matrices.shape)
+    return xi, np.where(np.abs(step).max(axis=1) < _SKIN, element.room(xi).min(axis=1), -np.inf)

@@ -1,9 +1,12 @@
 """What the solver is given: meshed bodies, what holds and loads them, and where they may touch."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..analytic.materials import Material, Plane
 from ..meshes.mesh import Mesh
@@ -37,7 +40,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Shaft:
-    """An anticlockwise `torque` that is fed evenly into a body's whole section, as a shaft's torsion is.
+    """A `torque` about z that is fed evenly into a body's whole section, as a shaft's torsion is.
 
     With None, the torque is whatever keeps the body from turning.
     """
@@ -71,6 +74,9 @@ class Contact:
 
     The contact normal is a mean of the two surfaces' normals. `track` names a body whose own normal is taken instead.
     That is needed where the other's curvature jumps, and it is displaced along the track by a good part of the width.
+
+    Solids cannot stick. They slide along `first`'s section, or along a `direction` that is given for any points.
+    A `window` of positions, as (least, most) across and then along, keeps the search for their contact small.
     """
 
     first: tuple[str, str]
@@ -79,6 +85,8 @@ class Contact:
     sliding: Literal[-1, 0, 1] = 0
     origin: Sequence[float] | None = None
     track: str | None = None
+    direction: Callable[[NDArray[np.float64]], ArrayLike] | None = None
+    window: Sequence[tuple[float, float]] | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.friction < math.inf:
@@ -112,10 +120,20 @@ class Problem:
     increments: int = 50
 
     @property
+    def dimension(self) -> int:
+        return max((body.mesh.points.shape[1] for body in self.bodies.values()), default=2)
+
+    @property
     def stages(self) -> int:
         return max((len(history) for body in self.bodies.values() for history in body.histories), default=1)
 
     def __post_init__(self) -> None:
+        if any(body.mesh.points.shape[1] != self.dimension for body in self.bodies.values()):
+            raise ValueError("plane and solid bodies cannot be mixed")
+        if self.dimension == 3 and self.plane != "strain":
+            raise ValueError("solid bodies cannot be in plane stress")
+        if self.dimension == 3 and any(contact.friction and not contact.sliding for contact in self.contacts):
+            raise ValueError("solid bodies with friction must be sliding")
         if self.increments < 1:
             raise ValueError(f"increments must be at least 1, not {self.increments}")
         if not all(len(history) for body in self.bodies.values() for history in body.histories):

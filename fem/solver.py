@@ -1,6 +1,7 @@
 """The solver: condense each body onto its contact surfaces, then find the pressures."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +10,13 @@ from scipy import sparse
 
 from ._complementarity import solve_complementarity
 from ._condensed import CondensedBody
+from ._factors import cores, solver_name
 from ._friction import FrictionalContact
 from ._mortar import Coupling, couple
+from ._surface_mortar import SurfaceCoupling, couple_surfaces
 from .field import Field, unfold
 from .pressure import Pressure
+from .pressure_map import PressureMap
 from .problem import Problem
 
 
@@ -21,7 +25,8 @@ class Solution:
     """The state at the end of the loading. `pressures` follow the problem's contacts.
 
     `fields` cover whole bodies, mirror images included. `friction_work` is the work that friction has taken
-    from the modelled side after each increment, in contacts that can stick.
+    from the modelled side after each increment, in contacts that can stick. `solver` names the factorisation.
+    Between solids, `maps` stand in for the `pressures`.
     """
 
     problem: Problem
@@ -29,6 +34,8 @@ class Solution:
     fields: Mapping[str, Field]
     dofs: int
     friction_work: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    maps: tuple[PressureMap, ...] = ()
+    solver: str = "superlu"
 
 
 class CondensedProblem:
@@ -41,14 +48,24 @@ class CondensedProblem:
     def __init__(self, problem: Problem) -> None:
         if not problem.contacts:
             raise ValueError("the problem has no contact")
-        self.couplings = [couple(problem, contact) for contact in problem.contacts]
-        self.bodies = {
-            name: CondensedBody(body, problem.mirrors, problem.plane, problem.stages)
-            for name, body in problem.bodies.items()
-        }
-        self.operators = {name: _stack(self.couplings, name, len(body.force)) for name, body in self.bodies.items()}
-        seen = [(self.operators[name], body) for name, body in self.bodies.items()]
-        self.compliance = np.sum([body.compliance(operator) for operator, body in seen], axis=0)
+        join = couple if problem.dimension == 2 else couple_surfaces
+        self.couplings: list[Coupling | SurfaceCoupling] = [join(problem, contact) for contact in problem.contacts]
+        self.solver = solver_name(problem.dimension)
+
+        # Assembly and ordering take one core each, so solids are condensed side by side.
+        workers = min(cores(), sum(not body.material.rigid for body in problem.bodies.values()))
+        workers = workers if problem.dimension == 3 else 1
+
+        def condense(name: str) -> CondensedBody:
+            body = problem.bodies[name]
+            operator = _stack(self.couplings, name, body.mesh.points.size)
+            return CondensedBody(problem, body, operator, self.solver, cores() // workers)
+
+        with ThreadPoolExecutor(workers) as pool:
+            condensed = (pool.map if workers > 1 else map)(condense, problem.bodies)
+            self.bodies = dict(zip(problem.bodies, condensed, strict=True))
+        seen = [(body.operator, body) for body in self.bodies.values()]
+        self.compliance = np.sum([body.compliance for body in self.bodies.values()], axis=0)
         self.modes = np.hstack([operator @ body.modes for operator, body in seen])
         self.load = np.pad(np.vstack([body.modes.T @ body.force for _, body in seen]), ((0, 0), (1, 0)))
         self.free = np.pad(np.sum([operator @ body.loaded for operator, body in seen], axis=0), ((0, 0), (1, 0)))
@@ -73,16 +90,22 @@ def solve(problem: Problem) -> Solution:
     fields = {}
     motions = np.split(amplitudes, np.cumsum([body.modes.shape[1] for body in bodies.values()])[:-1])
     for (name, body), motion in zip(bodies.items(), motions, strict=True):
-        given, force = problem.bodies[name], system.operators[name].T @ tractions
+        given, force = problem.bodies[name], body.operator.T @ tractions
         displacement = body.loaded[:, -1] + body.deflection(force) + body.modes @ motion
         whole = unfold(given.mesh, displacement.reshape(given.mesh.points.shape), problem.mirrors)
         fields[name] = Field(*whole, given.material, problem.plane)
     shares = np.split(tractions, np.cumsum(2 * counts)[:-1])
-    pressures = tuple(c.pressure(np.maximum(shares[i], 0), shares[len(counts) + i]) for i, c in enumerate(couplings))
-    return Solution(problem, pressures, fields, sum(body.unknowns for body in bodies.values()), work)
+    found = [c.pressure(np.maximum(shares[i], 0), shares[len(counts) + i]) for i, c in enumerate(couplings)]
+    pressures, maps = (
+        tuple(p for p in found if isinstance(p, Pressure)),
+        tuple(p for p in found if isinstance(p, PressureMap)),
+    )
+    return Solution(
+        problem, pressures, fields, sum(body.unknowns for body in bodies.values()), work, maps, system.solver
+    )
 
 
-def _stack(couplings: list[Coupling], body: str, size: int) -> sparse.csr_array:
+def _stack(couplings: list[Coupling | SurfaceCoupling], body: str, size: int) -> sparse.csr_array:
     """One body's part in the weighted gaps and slips of all the contacts."""
     parts = [(c.normal, len(c.gap)) for c in couplings]
     if any(c.tangential for c in couplings):

@@ -5,5 +5,6 @@ from .curves import Arc, Curve
 from .generate import generate
 from .mesh import Boundary, Mesh
 from .outline import Focus, Outline, Side
+from .sweep import Sweep, sweep
 
-__all__ = ["Arc", "Boundary", "Curve", "Focus", "Mesh", "MeshingError", "Outline", "Side", "generate"]
+__all__ = ["Arc", "Boundary", "Curve", "Focus", "Mesh", "MeshingError", "Outline", "Side", "Sweep", "generate", "sweep"]

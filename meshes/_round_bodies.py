@@ -5,9 +5,10 @@ the line of load is named "axis".
 """
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
-from .curves import Arc, Point
+from .curves import Arc, Placement, Point
 from .outline import Focus, Outline, Side
 
 _ORIGIN = (0.0, 0.0)
@@ -15,11 +16,11 @@ _ALONG = (1.0, 0.0)
 
 
 def roller(radius: float, bore_radius: float) -> Outline:
-    """The lower quarter of a roller, cut at its "midplane"."""
+    """The lower quarter of a roller, cut at its "midplane", whose outer end is named "rim"."""
     contact = Arc(_ORIGIN, _ALONG, math.pi * radius / 2, 1 / radius)
     if bore_radius == 0:
         cuts = _lines([(radius, radius), (0.0, radius), _ORIGIN], "midplane", "axis")
-        return Outline([Side("contact", contact), *cuts], radius / 2)
+        return Outline([Side("contact", contact), replace(cuts[0], start_name="rim"), cuts[1]], radius / 2)
     bore = Arc((bore_radius, radius), (0.0, -1.0), math.pi * bore_radius / 2, -1 / bore_radius)
     return _ring(contact, "midplane", bore, radius, bore_radius)
 
@@ -62,6 +63,12 @@ def tooth(radius: float, groove_half_angle: float, width: float, depth: float) -
     return Outline(sides, scale, foci, [Focus((half, -depth), scale, scale / 4)])
 
 
+def groove(radius: float, *, above: bool) -> Outline:
+    """Half of a block just large enough to hold a groove of 60 degrees either side."""
+    block = tooth(radius, 60, 4 * radius, 2 * radius)
+    return block.placed(Placement.reflection(1)) if above else block
+
+
 def cap(radius: float, size: float, *, above: bool) -> Outline:
     """Half of a cylinder's end, bonded along its "back", at most `size` wide and deep.
 
@@ -94,7 +101,7 @@ def _between(contact: Arc, cut: str, far_name: str, far: Arc) -> list[Side]:
     """The sides of the wall between two concentric arcs."""
     return [
         Side("contact", contact),
-        Side(cut, Arc.line(contact.end, far.start)),
+        Side(cut, Arc.line(contact.end, far.start), start_name="rim"),
         Side(far_name, far),
         Side("axis", Arc.line((0.0, far.end[1]), _ORIGIN)),
     ]

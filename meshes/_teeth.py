@@ -1,4 +1,4 @@
-"""Outlines of a rack and of the wheel that it generates, with three teeth each.
+"""Outlines of a rack and of the wheel that it generates, with one tooth each, or three.
 
 The rack's pitch line is y = 0, and the wheel's centre is above the origin. Both loaded flanks pass through the
 origin, run from the rack's root towards its tip, and are named "contact". Each body is held along its "back".
@@ -27,13 +27,17 @@ _THINNEST_TIP = 0.05  # modules
 
 @dataclass(frozen=True, eq=False)
 class RackPair:
-    """The rack's tooth lies left of its `flank`, and is half a pitch thick. Its `depth` is that of its back."""
+    """The rack's tooth lies left of its `flank`, and is half a pitch thick. Its `depth` is that of its back.
+
+    The loaded teeth have so many `neighbours` on either side.
+    """
 
     flank: Curve
     module: float
     pitch_radius: float
     wheel_addendum: float
     depth: float
+    neighbours: int = 1
 
     def conjugate(self, rack: Curve, s: Array) -> Array:
         """The wheel's points that the rack's points touch, which is when their normals pass the pitch point."""
@@ -71,7 +75,7 @@ class RackPair:
         rounding = self._rounding(foot, -self.flank.tangent(0.0), drop, pitch / 4)
         half = [*(Placed(curve, Placement.turn(0), backwards=True) for curve in rounding[::-1]), self.flank]
         other = [Placed(curve, Placement.reflection(0, -pitch / 4), backwards=True) for curve in half[::-1]]
-        places = [Placement(np.eye(2), target=(-number * pitch, 0.0)) for number in (-1, 0, 1)]
+        places = [Placement(np.eye(2), target=(-number * pitch, 0.0)) for number in self._numbers]
         sides = self._teeth(half, other, places, half[2:], "thread")
         ends = [sides[-1].curve.point(sides[-1].curve.length), sides[0].curve.point(0.0)]
         corners = [as_point((x, -self.depth)) for x, _ in ends]
@@ -89,17 +93,23 @@ class RackPair:
         # Wear fades out along the fillet.
         roots[0] += np.outer(np.linspace(1, 0, _SAMPLES) ** 2, flank.point(flank.length) - roots[0][0])
         half = [Placed(curve, Placement.turn(0), backwards=True) for curve in (*map(Spline, roots[::-1]), flank)]
-        places = [Placement.turn(number * angle, self._centre) for number in (-1, 0, 1)]
+        places = [Placement.turn(number * angle, self._centre) for number in self._numbers]
         sides = self._teeth(half, other, places, half[-1:], "wheel's tooth")
 
         radius = float(np.linalg.norm(roots[-1][-1] - self._centre))
         rim = max(radius - _RIM * self.module, radius / 2)
         outward = (sides[-1].curve.point(sides[-1].curve.length) - self._centre) / radius
-        back = Arc(as_point(self._centre + rim * outward), (outward[1], -outward[0]), 3 * angle * rim, -1 / rim)
+        back = Arc(
+            as_point(self._centre + rim * outward), (outward[1], -outward[0]), len(places) * angle * rim, -1 / rim
+        )
         whole = self._closed(sides, back)
         # Reversed, so that the loaded flank runs as the rack's does.
         turned = [Side(side.name, Placed(side.curve, Placement.turn(0), backwards=True)) for side in whole.sides[::-1]]
         return Outline(turned, whole.scale, whole.foci, whole.singular)
+
+    @property
+    def _numbers(self) -> range:
+        return range(-self.neighbours, self.neighbours + 1)
 
     @property
     def _centre(self) -> Array:
@@ -132,7 +142,7 @@ class RackPair:
         tooth = [*half, Arc.line(as_point(corner), as_point(far_corner)), *other]
         names = ["free", "fillet", *["free"] * (len(tooth) - 4), "fillet", "free"]
         return [
-            Side("contact" if number == 1 and curve in loaded else label, Placed(curve, place))
+            Side("contact" if number == self.neighbours and curve in loaded else label, Placed(curve, place))
             for number, place in enumerate(places)
             for label, curve in zip(names, tooth, strict=True)
         ]

@@ -31,7 +31,7 @@ def generate(outline: Outline, *, fineness: float, foci: Sequence[Focus] = ()) -
     if fineness * min([largest, *(focus.scale for focus in foci)]) < _SMALLEST * longest:
         raise MeshingError(f"the mesh would need elements under {_SMALLEST:g} of the body's size")
 
-    breaks = [_divide(curve, foci, largest, fineness) for curve in curves]
+    breaks = [divide(curve, foci, largest, fineness) for curve in curves]
     if sum(map(len, breaks)) > _MOST_FACETS:
         raise MeshingError(_TOO_SLENDER)
     polygon = np.vstack([curve.point(s[:-1]) for curve, s in zip(curves, breaks, strict=True)])
@@ -48,7 +48,7 @@ def _check_closed(curves: Sequence[Curve], size: float) -> None:
             raise ValueError(f"the outline is open: side {index} does not end where the next one starts")
 
 
-def _divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float) -> NDArray[np.float64]:
+def divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float) -> NDArray[np.float64]:
     """Arc lengths of the element ends along a curve."""
     s = np.linspace(0, curve.length, 9)
     while True:

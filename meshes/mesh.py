@@ -1,12 +1,46 @@
 """The plain mesh type that the solver takes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .curves import Curve
+
+#: From points of a section (..., 2), and the values of t to which they are carried (...), to points in space.
+Placing = Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]]
+
+#: A wedge's nodes, in VTK's order: each is a node of the triangle, on the first face (0), the last (1) or midway (2).
+WEDGE_NODES = np.array(
+    [(first + node, face) for first, face in ((0, 0), (0, 1), (3, 0), (3, 1), (0, 2), (3, 2)) for node in range(3)]
+)
+# The order of a cell's nodes that keeps its mirror image upright.
+_MIRRORED = {6: [0, 2, 1, 5, 4, 3], 18: [3, 4, 5, 0, 1, 2, 9, 10, 11, 6, 7, 8, *range(12, 18)]}
+
+
+@dataclass(frozen=True, eq=False)
+class SweptSurface:
+    """The exact surface that a curve sweeps. Its coordinates are the curve's arc length s, and t.
+
+    `breaks` holds the element ends in each. Facets are in order of s, and then of t.
+    """
+
+    curve: Curve
+    place: Placing
+    breaks: tuple[NDArray[np.float64], NDArray[np.float64]]
+    body_on_left: bool
+
+    def point(self, coordinates: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.place(self.curve.point(coordinates[..., 0]), coordinates[..., 1])
+
+    def frame(self, coordinates: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+        """Points, their derivatives by s and by t (..., 2, 3), and the outward unit normals."""
+        steps = 1e-3 * np.array([np.diff(breaks).min() for breaks in self.breaks])
+        around = self.point(coordinates[..., None, :] + steps * [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+        tangents = (around[..., 1:3, :] - around[..., 3:, :]) / (2 * steps[:, None])
+        normals = np.cross(tangents[..., 0, :], tangents[..., 1, :]) * (1 if self.body_on_left else -1)
+        return around[..., 0, :], tangents, normals / np.linalg.norm(normals, axis=-1, keepdims=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,13 +49,15 @@ class Boundary:
 
     A row of `facets` holds a facet's start, end and middle nodes, or one node if the part is a point.
     Where the part is one exact `curve`, the facets follow it in order, `breaks` holds the arc lengths
-    at their ends, and `body_on_left` tells on which side of it the material lies.
+    at their ends, and `body_on_left` tells on which side of it the material lies. In a solid mesh, a row
+    holds the nodes of a triangle or a quadrilateral, and the part may be one exact `surface`.
     """
 
     facets: NDArray[np.int64]
     curve: Curve | None = None
     breaks: NDArray[np.float64] | None = None
     body_on_left: bool = True
+    surface: SweptSurface | None = None
 
     @property
     def nodes(self) -> NDArray[np.int64]:
@@ -30,7 +66,10 @@ class Boundary:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Six-node triangles: three corners anticlockwise, then the middles of sides 01, 12 and 20."""
+    """Six-node triangles: three corners anticlockwise, then the middles of sides 01, 12 and 20.
+
+    Or, in three dimensions, wedges of 18 nodes.
+    """
 
     points: NDArray[np.float64]
     cells: NDArray[np.int64]
@@ -45,4 +84,4 @@ class Mesh:
 def with_image(cells: NDArray[np.int64], copied: NDArray[np.bool_]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Cells followed by their mirror images, and each node's image. The `copied` nodes' images are appended."""
     image = np.where(copied, len(copied) + np.cumsum(copied) - 1, np.arange(len(copied)))
-    return np.vstack([cells, image[cells[:, [0, 2, 1, 5, 4, 3]]]]), image
+    return np.vstack([cells, image[cells[:, _MIRRORED[cells.shape[1]]]]]), image

@@ -32,15 +32,12 @@ def example(name: str) -> str:
     return (_SHIPPED / f"{name}.toml").read_text("utf-8")
 
 
-def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None, *, to_mesh: bool = False) -> Case:
-    """`to_mesh` refuses a kind that has no finite elements."""
+def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
     table = read_table(source, overrides)
     kind = table.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "missing" if kind is None else f"unknown kind {kind!r}"
         raise CaseError(f"kind: {problem}. {suggest(str(kind or ''), KINDS, 'kinds')}")
-    if to_mesh and not KINDS[kind].meshed:
-        raise CaseError(f"kind: {kind} has closed forms only, and no finite elements. Add --analytic-only")
     try:
         return KINDS[kind].model_validate(table)
     except ValidationError as error:

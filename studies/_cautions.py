@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ..fem import Solution
 from ._measure_stress import peak_in
@@ -16,23 +19,26 @@ _LOCKING = 0.499
 
 
 def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
-    runs_off = solution.pressures[0].runs_off
+    runs_off = (solution.pressures or solution.maps)[0].runs_off
     if runs_off:
+        at_end = any(axis == 1 for pressure in solution.maps for axis, _ in pressure.reaches("edge"))
+        end, remedy = assembly.surface_end, assembly.run_off_remedy
+        if at_end and not assembly.rough_half_length:
+            end, remedy = "the sharp end of the shorter body", "Crown that body more deeply, or make both as long"
         yield (
-            f"The contact runs off {assembly.surface_end}. Where it ends at a sharp edge the pressure is "
-            f"singular, so no peak pressure or maximum shear is given. {assembly.run_off_remedy}."
+            f"The contact runs off {end}. Where it ends at a sharp edge the pressure is "
+            f"singular, so no peak pressure or maximum shear is given. {remedy}."
         )
     for name in assembly.elastic:
         field, margin = solution.fields[name], partial(assembly.singular_margin, name)
         modelled = solution.problem.bodies[name].mesh.points
         allowed = margin(modelled) > 0
-        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=True):
-            reach = (pressure.patches[-1].end - pressure.patches[0].start) / 20
-            for end in pressure.run_off_ends * (name in (contact.first[0], contact.second[0])):
-                allowed &= np.linalg.norm(modelled - pressure.point(end, name), axis=1) > reach
+        for edge, reach in _run_off_edges(assembly, solution, name):
+            allowed &= KDTree(edge).query(modelled)[0] > reach
         gradient = field.gradient[: len(modelled)][allowed]
-        strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max() / 2
-        rotation = np.degrees(np.abs(gradient[:, 1, 0] - gradient[:, 0, 1]).max() / 2)
+        strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max(initial=0) / 2
+        spin = np.linalg.norm(gradient - gradient.swapaxes(1, 2), axis=(1, 2)) / np.sqrt(8)
+        rotation = np.degrees(spin.max(initial=0))
         if strain > _LARGE_STRAIN:
             yield f"Large strain in {name}: {100 * strain:,.1f} %. Linear elasticity is itself in doubt."
         if rotation > _LARGE_ROTATION:
@@ -47,3 +53,19 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
                     f"Yield in {name}: the von Mises stress {found}, and the yield strength is "
                     f"{strength:.4g} MPa. The elastic answer does not hold there."
                 )
+
+
+def _run_off_edges(assembly: Assembly, solution: Solution, name: str) -> Iterator[tuple[NDArray[np.float64], float]]:
+    """Points of each edge of a body that the contact runs off, and how far its singular stress reaches."""
+    own = [name in (contact.first[0], contact.second[0]) for contact in assembly.contacts]
+    for pressure in compress(solution.pressures, own):
+        for end in pressure.run_off_ends:
+            yield pressure.point([end], name), (pressure.patches[-1].end - pressure.patches[0].start) / 20
+    for solid in compress(solution.maps, own):
+        for axis, side in solid.reaches("edge"):
+            edge = np.linspace(*solid.extent.T, 201)
+            edge[:, axis] = solid.breaks[axis][side]
+            yield (
+                solid.point(np.maximum(edge, [b[0] for b in solid.breaks]), name),
+                np.ptp(solid.extent, axis=1).min() / 4,
+            )

@@ -10,18 +10,20 @@ import numpy as np
 
 from ._measure import Level
 
-REFINEMENT = 1.5  # from one mesh's element sizes to the next's
 FEWEST_LEVELS = 3
 
 _SAFETY = 1.25  # Roache's factor for a grid convergence index from three meshes
-_FASTEST = REFINEMENT**-2  # no error is trusted to fall faster than the stress of quadratic elements does
 _SLOWEST = 0.8
 _RIPPLES = 2  # root mean squares
 _ROUND_OFF = 1e-9
 
 
-def error_bars(levels: Sequence[Level]) -> dict[str, float | None]:
-    """Absolute error bars for the last level. None where there is no ground for one."""
+def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, float | None]:
+    """Absolute error bars for the last level. None where there is no ground for one.
+
+    `step` is the ratio of one mesh's element sizes to the next's. No pressure or size is trusted to converge faster
+    than this `order`, and no stress faster than the second, which is that of quadratic elements.
+    """
     last = levels[-1]
     bars: dict[str, float | None] = {}
     for name in last.values:
@@ -30,29 +32,22 @@ def error_bars(levels: Sequence[Level]) -> dict[str, float | None]:
             bars[name] = None
             continue
         uneven = last.unevenness.get(name, 0.0)
-        if name in last.positions:
-            floor = _ROUND_OFF * max(patch.peak_pressure for patch in last.pressure.patches)
+        if name in last.probes:
+            floor = _ROUND_OFF * float(last.pressure(last.probes["peak_pressure"]).max())
             # A peak moves with the whole contact, whose place has an error of its own.
             offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
-            uneven = max(_RIPPLES * _ripple(levels[-2], last, last.positions[name], shift), floor)
-        bars[name] = max(trend(*history), uneven, _ROUND_OFF * abs(history[-1]))
+            change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
+            uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor)
+        fastest = step ** -(2 if "shear" in name or "stress" in name else order)
+        bars[name] = max(trend(history[0], history[1], history[2], fastest), uneven, _ROUND_OFF * abs(history[-1]))
     return bars
 
 
-def trend(coarse: float, middle: float, fine: float) -> float:
-    """The sum of the changes still to come, if they shrink geometrically."""
+def trend(coarse: float, middle: float, fine: float, fastest: float) -> float:
+    """The sum of the changes still to come, if they shrink geometrically, by a ratio no less than `fastest`."""
     before, change = middle - coarse, fine - middle
-    ratio = _FASTEST
+    ratio = fastest
     if before * change > 0 and abs(change) < abs(before):
-        ratio = float(np.clip(change / before, _FASTEST, _SLOWEST))
-    return _SAFETY * max(abs(change), _FASTEST * abs(before)) * ratio / (1 - ratio)
-
-
-def _ripple(coarse: Level, fine: Level, position: float, shift: float) -> float:
-    """The root-mean-square change of pressure over a few elements round a position, clear of the edges."""
-    edges = [x for p in fine.pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
-    reach = min([2 * coarse.pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
-    first = fine.pressure.breaks[0]  # a plane of symmetry, if it is within reach
-    around = first + np.abs(position - first + reach * np.linspace(-1, 1, 41))
-    return float(np.sqrt(np.mean((fine.pressure(around) - coarse.pressure(around + shift)) ** 2)))
+        ratio = float(np.clip(change / before, fastest, _SLOWEST))
+    return _SAFETY * max(abs(change), fastest * abs(before)) * ratio / (1 - ratio)

@@ -11,13 +11,12 @@ from threadpoolctl import threadpool_limits
 from ..fem import NoSolutionError
 from ..meshes import MeshingError
 from ._cautions import cautions
-from ._error_bar import error_bars
-from ._pressure_table import pressure_table
-from ._refinement import Refinement, refine
+from ._pressure_table import pressure_table, solid_tables
+from ._refinement import Refinement, refine, require_memory
 from ._result import Estimate, FemResult, ModelResult, Result
 from ._verdict import judge
 from .kinds import Assembly, Case, Station
-from .kinds._base import Progress
+from .kinds._base import Computed, Progress
 
 _PACKAGES = ("osculant", "numpy", "scipy", "scikit-fem", "gmsh")
 
@@ -42,16 +41,16 @@ class _Outcome:
 
 
 def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
-    shortfalls, outcomes = [], list[_Outcome]()
-    # The dense matrices are small, and threads only get in each other's way on them.
+    shortfalls, outcomes, computed = [], list[_Outcome](), Computed()
+    # The dense matrices are small, and threads only get in each other's way on them. PARDISO sets its own.
     with threadpool_limits(1, "blas"):
         stations = case.stations()
         try:
-            stations += [] if analytic_only else case.computed_stations(progress)
+            computed = computed if analytic_only else case.computed(progress)
         except (MeshingError, NoSolutionError) as error:
             shortfalls.append(f"No solution was found: {error}.")
         worst = None
-        for station in stations:
+        for station in (*stations, *computed.stations):
             outcome = _solve(case, station, progress, analytic_only=analytic_only)
             if station.state is None and (worst is None or outcome.severity > worst.severity):
                 worst = outcome
@@ -67,7 +66,13 @@ def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
     fem = worst.fem.model_copy(update={"converged": not shortfalls}) if worst.fem else None
     warnings = [warning for outcome in outcomes for warning in outcome.warnings]
     solution = worst.refinement.solution
-    solved = (worst.assembly, solution.pressures[0]) if worst.assembly and solution else None
+    station, assembly = worst.station, worst.assembly
+    tables: dict[str, Any]
+    if assembly and solution and solution.maps:
+        tables = solid_tables(station, assembly, solution.maps[0])
+    else:
+        solved = (assembly, solution.pressures[0]) if assembly and solution else None
+        tables = {"pressure": pressure_table(station.radius, station.models, solved)}
     return Result(
         kind=case.kind,
         case=case.model_dump(),
@@ -75,20 +80,22 @@ def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
         position=worst.station.position,
         fem=fem,
         models=worst.models,
-        rating=case.rating(fem),
+        rating={**case.rating(fem), **computed.rating},
         points=_points(outcomes),
         refinement=[{"dofs": level.dofs} | level.values for level in worst.refinement.levels],
-        warnings=[*warnings, *case.material_warnings(), *case.own_warnings(fem), *shortfalls],
-        pressure=pressure_table(worst.station.radius, worst.station.models, solved),
+        warnings=[*warnings, *case.material_warnings(), *case.own_warnings(fem), *computed.warnings, *shortfalls],
         fields=solution.fields if solution else {},
+        **tables,
     )
 
 
 def _solve(case: Case, station: Station, progress: Progress, *, analytic_only: bool) -> _Outcome:
     assembly, refinement, fem, warnings = None, Refinement([], None, None), None, []
-    if station.assemble and not analytic_only:
+    if not analytic_only:
         try:
             assembly = station.assemble()
+            if assembly.solid:
+                require_memory(case, assembly)
         except MeshingError as error:
             refinement = Refinement([], None, str(error))
         else:
@@ -103,7 +110,7 @@ def _solve(case: Case, station: Station, progress: Progress, *, analytic_only: b
 def _fem_result(station: Station, refinement: Refinement) -> FemResult:
     if not refinement.levels:
         return FemResult(peak_pressure=Estimate(value=None, error=None), dofs=0, converged=False)
-    last, errors = refinement.levels[-1], error_bars(refinement.levels)
+    last, errors = refinement.levels[-1], refinement.errors
     estimates: dict[str, Any] = {}
     for name, value in last.values.items():
         error = errors[name]
@@ -119,6 +126,7 @@ def _fem_result(station: Station, refinement: Refinement) -> FemResult:
         max_shear_on_limit=last.stresses.on_limit,
         patches=last.patches,
         dofs=last.dofs,
+        solver=refinement.solution and refinement.solution.solver,
         converged=refinement.shortfall is None,
     )
 

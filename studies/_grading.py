@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..fem import Patch, Pressure
+from ..fem import Body, Contact, Patch, Pressure, Solution
 from ..meshes import Focus
 from ..meshes.curves import as_point
 from ..meshes.outline import local_scale
@@ -42,21 +42,23 @@ class Grading:
                 foci[name].append(Focus(as_point(part.place(position, origin)[0]), scale, radius))
         return cls(foci)
 
-    @classmethod
-    def after(cls, assembly: Assembly, pressures: Sequence[Pressure], fineness: float) -> "Grading":
+    def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "Grading":
         longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
         foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
-        for contact, pressure in zip(assembly.contacts, pressures, strict=True):
+        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=True):
             patches, edges = _patch_spots(pressure, assembly), _edge_spots(pressure, assembly, longest, fineness)
             sticking = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
             for name, _ in (contact.first, contact.second):
                 elastic = name in assembly.elastic
                 for found, spots in ((foci, patches + edges * elastic), (wishes, sticking * elastic)):
                     found[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
-        return cls(foci, wishes)
+        return Grading(foci, wishes)
 
-    def all_foci(self, name: str) -> list[Focus]:
-        return [*self.foci[name], *self.wishes.get(name, [])]
+    def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
+        return assembly.parts[name].meshed(fineness, [*self.foci[name], *self.wishes.get(name, [])])
+
+    def contacts(self, assembly: Assembly) -> Sequence[Contact]:
+        return assembly.contacts
 
     def covers(self, wanted: "Grading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..fem import Pressure, Solution
+from ..fem import Pressure, PressureMap, Solution
 from ._measure_stress import Reading, Stresses, contact_stresses, cusp_height, free_surface_stresses
 from .kinds import Assembly
 
@@ -19,17 +20,17 @@ _RIPPLE = 0.4  # in the traction itself, over the height of a cusp in the surfac
 class Level:
     """One mesh's answer. A quantity is None where it is unbounded.
 
-    `unevenness` is the error that this mesh alone shows a quantity to have, and `positions` tells where
-    each pressure was read.
+    `unevenness` is the error that this mesh alone shows a quantity to have, and `probes` holds positions
+    round the place where each pressure was read, clear of the contact's edges.
     """
 
     dofs: int
-    pressure: Pressure
+    pressure: Pressure | PressureMap
     values: dict[str, float | None]
     unevenness: dict[str, float]
-    positions: dict[str, float]
+    probes: dict[str, NDArray[np.float64]]
     stresses: Stresses
-    patches: int
+    patches: int | None = None
 
 
 def measure(assembly: Assembly, solution: Solution) -> Level:
@@ -51,15 +52,14 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
         readings["contact_offset"] = (start + end) / 2, placing
     stresses = contact_stresses(assembly, solution, start, end)
     readings |= stresses.readings | _friction(assembly, solution)
-    if assembly.approach:
-        readings["approach"] = sum(weight * _rise(solution, name) for name, weight in assembly.approach.items()), 0.0
+    readings |= approach(assembly, solution)
     if assembly.watched:
         readings |= free_surface_stresses(assembly, solution, *assembly.watched)
 
     unbounded = ["peak_pressure", "peak_angle", "peak_traction", *stresses.readings] if pressure.runs_off else []
     values = {name: None if name in unbounded else value for name, (value, _) in readings.items()}
     unevenness = {name: uneven for name, (_, uneven) in readings.items()}
-    positions = {"peak_pressure": top.peak_position, "centre_pressure": 0.0}
+    positions = {"peak_pressure": _probes(pressure, top.peak_position), "centre_pressure": _probes(pressure, 0.0)}
     return Level(solution.dofs, pressure, values, unevenness, positions, stresses, patches)
 
 
@@ -104,5 +104,16 @@ def _friction(assembly: Assembly, solution: Solution) -> dict[str, Reading]:
     return readings
 
 
-def _rise(solution: Solution, name: str) -> float:
-    return float(solution.fields[name].displacement[solution.problem.bodies[name].mesh.boundary("back").nodes[0], 1])
+def approach(assembly: Assembly, solution: Solution) -> dict[str, Reading]:
+    total = 0.0
+    for name, weight in assembly.approach.items():
+        node = solution.problem.bodies[name].mesh.boundary("back").nodes[0]
+        total += weight * float(solution.fields[name].displacement[node, 1])
+    return {"approach": (total, 0.0)} if assembly.approach else {}
+
+
+def _probes(pressure: Pressure, position: float) -> NDArray[np.float64]:
+    edges = [x for p in pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
+    reach = min([3 * pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
+    first = pressure.breaks[0]  # a plane of symmetry, if it is within reach
+    return np.asarray(first + np.abs(position - first + reach * np.linspace(-1, 1, 41)))

@@ -36,11 +36,11 @@ class Stresses:
 def contact_stresses(assembly: Assembly, solution: Solution, start: float, end: float) -> Stresses:
     """Beneath a contact that reaches from `start` to `end`. They are NaN where it runs off."""
     bodies = sorted(set(assembly.touching) & set(assembly.elastic), key=lambda name: (name != assembly.rated, name))
-    wanted: dict[str, tuple[Measure, list[str]]] = {"max_shear": (_tresca, bodies)}
+    wanted: dict[str, tuple[Measure, list[str]]] = {"max_shear": (tresca, bodies)}
     if assembly.contacts[0].friction:
         wanted["max_in_plane_shear"] = _in_plane, bodies
     if assembly.rated in bodies:
-        wanted[f"{assembly.rated}_shear"] = _tresca, bodies[:1]
+        wanted[f"{assembly.rated}_shear"] = tresca, bodies[:1]
     found = Stresses(dict.fromkeys([*wanted, "max_shear_depth"], (math.nan, 0.0)))
     if solution.pressures[0].runs_off:
         return found
@@ -65,12 +65,18 @@ def contact_stresses(assembly: Assembly, solution: Solution, start: float, end: 
     return found
 
 
-def free_surface_stresses(assembly: Assembly, solution: Solution, name: str, boundary: str) -> dict[str, Reading]:
-    measures: dict[str, Measure] = {f"{boundary}_shear": _tresca}
+def watched_measures(assembly: Assembly) -> dict[str, Measure]:
+    assert assembly.watched is not None
+    name, boundary = assembly.watched
+    measures: dict[str, Measure] = {f"{boundary}_shear": tresca}
     if boundary == "bore" and not assembly.parts[name].loads:
         # On a free surface the hoop stress is the sum of the in-plane stresses.
         measures["bore_stress"] = lambda stress: stress.xx + stress.yy
-    surface = _surface(solution, name, boundary)
+    return measures
+
+
+def free_surface_stresses(assembly: Assembly, solution: Solution, name: str, boundary: str) -> dict[str, Reading]:
+    surface, measures = _surface(solution, name, boundary), watched_measures(assembly)
     peaks = {key: surface_peak(solution.fields[name], quantity, surface) for key, quantity in measures.items()}
     return {key: (peak.value, peak.spread) for key, peak in peaks.items()}
 
@@ -87,6 +93,9 @@ def cusp_height(assembly: Assembly, pressure: Pressure, positions: ArrayLike) ->
     """
     positions = np.asarray(positions, dtype=float)
     around = positions[:, None] + _WINDOW * np.array([pressure.element_size(x) for x in positions])[:, None]
+    first, last = pressure.breaks[[0, -1]]
+    first = -last if assembly.symmetric else first
+    around = first + (around - first) % (last - first)  # a ring carries on past its ends
     shear = np.sign(around) * pressure.shear(np.abs(around)) if assembly.symmetric else pressure.shear(around)
     cubics = np.vander(_WINDOW, 4)
     return np.asarray(_CUSP * np.abs(shear - shear @ cubics @ np.linalg.pinv(cubics)).max(axis=1))
@@ -127,7 +136,7 @@ def _beneath(assembly: Assembly, solution: Solution, name: str, start: float, en
     return margin
 
 
-def _tresca(stress: Stress) -> Array:
+def tresca(stress: Stress) -> Array:
     return stress.max_shear
 
 

@@ -1,8 +1,8 @@
 """The closed forms, applied to a pair of round bodies and named as the finite-element quantities are."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -166,6 +166,14 @@ class RoundPair:
         ratio = half_width / self.radii[0]
         wide = [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > NARROW else []
         return wide + self._solid()
+
+
+def endless(models: Mapping[str, Model]) -> dict[str, Model]:
+    """Plane models, as they stand beside solids."""
+    note = "the line of contact has no ends, and an even load"
+    return {
+        name: replace(model, broken_assumptions=[*model.broken_assumptions, note]) for name, model in models.items()
+    }
 
 
 def frictionless(friction: float) -> list[str]:

@@ -1,13 +1,13 @@
-"""The columns of pressure.csv: every curve on one set of positions, which crowd towards each curve's edges."""
+"""The columns of the CSV files: every curve on one set of positions, which crowd towards each curve's edges."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fem import Pressure
+from ..fem import Pressure, PressureMap
 from ._models import Model
-from .kinds import Assembly
+from .kinds import Assembly, Station
 
 Array = NDArray[np.float64]
 
@@ -41,6 +41,41 @@ def pressure_table(
     columns |= {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
     tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}
     return columns | tractions
+
+
+def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) -> dict[str, dict[str, Array]]:
+    """A cut through the contact, its map, and for a line of contact what each section carries."""
+    extent, axis = pressure.extent, 1 if assembly.rough_half_length else 0
+    models = pressure_table(None, station.models, None)
+    side = np.abs(np.concatenate([models["position_mm"], _both_ways(*extent[axis], 60)]))
+    position = np.unique(np.concatenate([-side, side]))
+    cut = {"position_mm": position, "fem_MPa": pressure(np.outer(position, np.eye(2)[axis]))}
+    cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
+
+    across, along = (_both_ways(*ends, 30) for ends in extent)
+    grid = np.stack(np.meshgrid(across, along, indexing="ij"), axis=-1).reshape(-1, 2)
+    tables = {
+        "pressure": cut,
+        "pressure_map": {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)},
+    }
+    if not assembly.rough_half_length:
+        along = along[1:-1]
+        line_load, peak, half_width = np.array([pressure.section(t) for t in along]).T
+        tables["line"] = {
+            "along_mm": along,
+            "line_load_N_per_mm": line_load,
+            "half_width_mm": half_width,
+            "fem_MPa": peak,
+        }
+        if station.local_peak:
+            tables["line"]["local_hertz_MPa"] = station.local_peak(along, line_load)
+    return tables
+
+
+def _both_ways(start: float, end: float, count: int) -> Array:
+    """From just before `start` to just beyond `end`."""
+    inside = (start + end) / 2 + (end - start) / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1))
+    return np.concatenate([[start - 0.01 * (end - start)], inside, [end + 0.01 * (end - start)]])
 
 
 def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:

@@ -1,21 +1,48 @@
 """Solve on finer and finer meshes until the error bars meet the tolerance."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..fem import NoSolutionError, Problem, Solution, solve
 from ..meshes import MeshingError
-from ._error_bar import FEWEST_LEVELS, REFINEMENT, error_bars
+from . import _memory
+from ._error_bar import FEWEST_LEVELS, error_bars
 from ._grading import Grading
 from ._measure import Level, measure
+from ._schema import CaseError
+from ._solid_grading import SolidGrading
+from ._solid_measure import measure_solid
 from .kinds import Assembly, Case
 
-_COARSEST = 0.5
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
-_MOST_DOFS = 250_000
+_MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
-_LOOSER = 5  # contact size and stresses may be this many tolerances out
-_EXTRA_LEVELS = 2  # spent on stresses alone, once the pressure has converged
+_SIZES = ("half_width", "half_length", "semi_major", "semi_minor")
+_THIRD_BAR = 0.004  # about the best relative bar of the peak pressure on the third solid mesh
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How meshes of one dimension are refined: from the `coarsest` fineness, by `step` at a time.
+
+    `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out. `extra_levels` are spent on stresses alone.
+    """
+
+    coarsest: float
+    step: float
+    order: int
+    looser: float
+    extra_levels: int
+    first_grading: Callable[[Assembly, float], Any]
+    measure: Callable[[Assembly, Solution], Level]
+
+    @staticmethod
+    def of(assembly: Assembly) -> "Scheme":
+        if assembly.solid:
+            return Scheme(0.8, 1.25, 4, 2, 0, SolidGrading.first, measure_solid)
+        return Scheme(0.5, 1.5, 2, 5, 2, Grading.first, measure)
 
 
 @dataclass(frozen=True)
@@ -25,81 +52,106 @@ class Refinement:
     levels: Sequence[Level]
     solution: Solution | None
     shortfall: str | None
+    errors: dict[str, float | None] = field(default_factory=dict)
 
 
 def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> Refinement:
-    levels: list[Level] = []
-    solution, extra = None, 0
-    shortfall = None
+    scheme, levels, errors = Scheme.of(assembly), list[Level](), dict[str, float | None]()
+    solution, shortfall, extra, met = None, None, 0, False
     try:
-        for solution in solutions(case, assembly):
-            levels.append(measure(assembly, solution))
-            progress(_describe(levels))
-            if levels[-1].pressure.runs_off:
+        for found in solutions(case, assembly):
+            levels.append(level := scheme.measure(assembly, found))
+            solution, errors = found, error_bars(levels, scheme.step, scheme.order)
+            met = _meets(level, errors, case.tolerance, scheme.looser * case.tolerance)
+            progress(_describe(levels, errors["peak_pressure"]))
+            if level.pressure.runs_off:
                 if len(levels) >= FEWEST_LEVELS and levels[-2].pressure.runs_off:
                     break
-            elif _meets(levels, case.tolerance):
+            elif met:
                 extra += 1
-                if _stresses_meet(levels, case.tolerance) or extra > _EXTRA_LEVELS:
+                if _stresses_meet(level, errors, scheme.looser * case.tolerance) or extra > scheme.extra_levels:
                     break
-    except (MeshingError, NoSolutionError) as error:
-        shortfall = str(error)
+    except (MeshingError, NoSolutionError, MemoryError) as error:
+        shortfall = str(error) or "the machine ran out of memory"
     if levels and levels[-1].pressure.runs_off:
         shortfall = "the peak pressure is unbounded"
-    return Refinement(levels, solution, None if _meets(levels, case.tolerance) else shortfall)
+    return Refinement(levels, solution, None if met else shortfall, errors)
+
+
+def require_memory(case: Case, assembly: Assembly) -> None:
+    """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
+    scheme = Scheme.of(assembly)
+    grading = SolidGrading.first(assembly, scheme.coarsest)
+    fineness = scheme.coarsest / scheme.step ** (FEWEST_LEVELS - 1)
+    third = [
+        3
+        * len(assembly.parts[name].section(fineness, grading.foci[name]).points)
+        * (2 * len(grading.layers(assembly, name, fineness)) - 1)
+        for name in assembly.elastic
+    ]
+    # The bar falls about as the cube of the element size, so the unknowns grow as it falls.
+    growth = scheme.step ** (3 * math.ceil(max(0, math.log(_THIRD_BAR / case.tolerance, scheme.step**3))))
+    least, wanted, have = _memory.needed(third), _memory.needed(growth * count for count in third), _memory.available()
+    if wanted > have:
+        remedy = (
+            f"Raise tolerance to {_THIRD_BAR:g} or more, which needs {least / 1e9:.2g} GB"
+            if least <= have
+            else ("Remove friction, tilt or angle to gain symmetry, make one body rigid, or solve it in the plane")
+        )
+        raise CaseError(
+            f"the case is too large: it needs about {wanted / 1e9:,.1f} GB of memory for {growth * sum(third):,.0f} "
+            f"unknowns, and {have / 1e9:.1f} GB are available. {remedy}"
+        )
 
 
 def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     """Solutions on ever finer meshes, each graded about the contact that it itself finds."""
-    fineness, grading = _COARSEST, Grading.first(assembly, _COARSEST)
+    scheme = Scheme.of(assembly)
+    fineness, grading = scheme.coarsest, scheme.first_grading(assembly, scheme.coarsest)
     while True:
         for _ in range(_MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
-            used, grading = grading, Grading.after(assembly, solution.pressures, fineness)
+            used, grading = grading, grading.after(assembly, solution, fineness)
             if used.covers(grading):
                 break
         else:
             raise NoSolutionError("the edges of the contact kept moving from mesh to mesh")
         yield solution
-        fineness /= REFINEMENT
-        grading = Grading.after(assembly, solution.pressures, fineness)
+        fineness /= scheme.step
+        grading = grading.after(assembly, solution, fineness)
 
 
-def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading) -> Solution:
+def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | SolidGrading) -> Solution:
     # A rigid body's mesh is only drawn: the solver uses its exact surface.
-    bodies = {
-        name: part.meshed(_COARSEST if part.material.rigid else fineness, grading.all_foci(name))
-        for name, part in assembly.parts.items()
-    }
-    if sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
+    coarsest, elastic = Scheme.of(assembly).coarsest, assembly.elastic
+    bodies = {name: grading.body(assembly, name, fineness if name in elastic else coarsest) for name in assembly.parts}
+    if assembly.solid:
+        if (wanted := _memory.needed(bodies[name].mesh.points.size for name in elastic)) > _memory.available():
+            raise NoSolutionError(f"the next mesh would need {wanted / 1e9:.1f} GB of memory, more than is available")
+    elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
-    increments = round(_INCREMENTS * _COARSEST / fineness)
-    return solve(Problem(bodies, assembly.contacts, assembly.mirrors, case.plane, increments))
+    plane, increments = "strain" if assembly.solid else case.plane, round(_INCREMENTS * coarsest / fineness)
+    return solve(Problem(bodies, grading.contacts(assembly), assembly.mirrors, plane, increments))
 
 
-def _meets(levels: Sequence[Level], tolerance: float) -> bool:
-    if not levels:
-        return False
-    errors, values = error_bars(levels), levels[-1].values
-    allowed = {"peak_pressure": tolerance, "half_width": _LOOSER * tolerance}
-    return all(_within(errors[name], share * (values[name] or 0)) for name, share in allowed.items())
+def _meets(level: Level, errors: dict[str, float | None], tolerance: float, for_size: float) -> bool:
+    allowed = {"peak_pressure": tolerance} | {name: for_size for name in _SIZES if name in level.values}
+    return all(_within(errors[name], share * (level.values[name] or 0)) for name, share in allowed.items())
 
 
-def _stresses_meet(levels: Sequence[Level], tolerance: float) -> bool:
+def _stresses_meet(level: Level, errors: dict[str, float | None], share: float) -> bool:
     """The bore's hoop tension and the stick zone may vanish, so they are held to the size of their neighbours."""
-    errors, values = error_bars(levels), levels[-1].values
-    cusped = levels[-1].stresses.cusped  # two more meshes would hardly help these
-    at_bore = values.get("bore_shear") or 0
+    values, cusped = level.values, level.stresses.cusped  # two more meshes would hardly help a cusp
     sizes = {name: value or 0 for name, value in values.items() if name.endswith("_shear") and name not in cusped}
-    sizes |= {"bore_stress": 2 * at_bore, "stick_half_width": values["half_width"] or 0}
-    return all(_within(errors[name], _LOOSER * tolerance * size) for name, size in sizes.items() if name in values)
+    sizes |= {"bore_stress": 2 * (values.get("bore_shear") or 0), "stick_half_width": values.get("half_width") or 0}
+    return all(_within(errors[name], share * size) for name, size in sizes.items() if name in values)
 
 
 def _within(error: float | None, limit: float) -> bool:
     return error is not None and error <= limit
 
 
-def _describe(levels: Sequence[Level]) -> str:
-    peak, error = levels[-1].values["peak_pressure"], error_bars(levels)["peak_pressure"]
+def _describe(levels: Sequence[Level], error: float | None) -> str:
+    peak = levels[-1].values["peak_pressure"]
     found = "unbounded" if peak is None else f"{peak:.6g}{'' if error is None else f' ± {error:.2g}'} MPa"
     return f"mesh {len(levels)}: {levels[-1].dofs:,} unknowns, peak pressure {found}"

@@ -22,6 +22,8 @@ QUANTITIES = {
     "centre_pressure": ("Centre pressure", "MPa"),
     "half_width": ("Half-width", "mm"),
     "half_angle": ("Half-angle", "deg"),
+    "half_length": ("Half-length", "mm"),
+    "centre_line_load": ("Line load at the middle", "N/mm"),
     "contact_offset": ("Offset of the contact's middle", "mm"),
     "stick_half_width": ("Half-width that sticks", "mm"),
     "stick_half_angle": ("Half-angle that sticks", "deg"),
@@ -51,6 +53,7 @@ QUANTITIES = {
 RATINGS = {
     "torque": ("Torque", "N·mm"),
     "normal_force": ("Normal force", "N"),
+    "crown_drop": ("Drop of the crown at each end", "mm"),
     "face_width": ("Face width", "mm"),
     "line_load": ("Line load", "N/mm"),
     "meeting_radius": ("Worm radius where the teeth meet", "mm"),
@@ -60,6 +63,9 @@ RATINGS = {
     "reduced_radius": ("Reduced radius", "mm"),
     "true_reduced_radius": ("Reduced radius of the true flanks", "mm"),
     "peak_pressure": QUANTITIES["peak_pressure"],
+    "line_length": ("Length of the line of contact", "mm"),
+    "least_radius": ("Least induced radius along it", "mm"),
+    "greatest_radius": ("Greatest induced radius along it", "mm"),
     "contact_width": ("Contact width", "mm"),
     "sliding_speed": ("Sliding speed", "m/s"),
     "contact_time": ("Contact time", "s"),
@@ -69,6 +75,8 @@ RATINGS = {
     "curvature_factor": ("Radius gained over depth worn", ""),
     "curvature_factor_error": ("Error of that ratio", ""),
     "life": ("Life", "h"),
+    "simulated_life": ("Life of the simulated flank", "h"),
+    "simulated_life_error": ("Error of that life", "h"),
     "turns": ("Life", "turns"),
     "unchanging_life": ("Life with unchanging contact", "h"),
     "shear": ("Rated shear", "MPa"),
@@ -102,7 +110,8 @@ class Estimate(_Record):
 class FemResult(_Record):
     """The finite-element answer. `patches` counts the separate stretches of one whole contact.
 
-    `max_shear_on_limit` tells that the shear was still rising where the zone searched for it ends.
+    `max_shear_on_limit` tells that the shear was still rising where the zone searched for it ends. `solver` names
+    the sparse factorisation.
     """
 
     peak_pressure: Estimate
@@ -110,6 +119,10 @@ class FemResult(_Record):
     centre_pressure: Estimate | None = _optional()
     half_width: Estimate | None = _optional()
     half_angle: Estimate | None = _optional()
+    half_length: Estimate | None = _optional()
+    centre_line_load: Estimate | None = _optional()
+    semi_major: Estimate | None = _optional()
+    semi_minor: Estimate | None = _optional()
     contact_offset: Estimate | None = _optional()
     stick_half_width: Estimate | None = _optional()
     stick_half_angle: Estimate | None = _optional()
@@ -127,6 +140,7 @@ class FemResult(_Record):
     max_shear_on_limit: bool = _optional(False)
     patches: int | None = _optional()
     dofs: int
+    solver: str | None = _optional()
     converged: bool
 
 
@@ -173,7 +187,8 @@ class Result(_Record):
 
     A kind that is solved at several `points` has its worst one, at `position`, at the top level.
     `refinement` has a row for each mesh. `pressure` holds the columns of pressure.csv, and `fields` the
-    displacement and stress of each body; those two are not part of the JSON.
+    displacement and stress of each body; those two are not part of the JSON. Nor are a solid's `pressure_map`
+    and `line`, the columns of pressure_map.csv and line.csv.
     """
 
     format: int = FORMAT
@@ -188,6 +203,8 @@ class Result(_Record):
     refinement: list[dict[str, int | float | None]] = []
     warnings: list[str] = []
     pressure: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
+    pressure_map: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
+    line: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
     fields: SkipValidation[Mapping[str, Field]] = Key(default={}, exclude=True, repr=False)
 
     def to_json(self) -> str:

@@ -27,7 +27,7 @@ def run(
 
     Bad input raises `CaseError`. A tolerance that is not reached raises nothing: see `fem.converged`.
     """
-    checked = read_case(case, overrides, to_mesh=not analytic_only)
+    checked = read_case(case, overrides)
     progress = progress or (lambda _: None)
     if out is not None:
         check_destination(Path(out), RESULT_FILES)

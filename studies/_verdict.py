@@ -5,14 +5,20 @@ from typing import Any
 from ._models import Model
 from ._result import Estimate, FemResult, ModelResult, Verdict
 
-JUDGED = ("peak_pressure", "half_width")
+
+def judged(*, patch: bool) -> tuple[str, ...]:
+    """The quantities of a verdict, for an elliptical `patch` or for a line."""
+    return ("peak_pressure", "semi_major", "semi_minor") if patch else ("peak_pressure", "half_width")
 
 
 def judge(model: Model, fem: FemResult | None, accept: float) -> ModelResult:
     """A model holds if it is within `accept` wherever in its error bar the true value lies."""
     deviation: dict[str, float] = {}
     verdicts: list[Verdict] = []
-    for name in (*JUDGED, *(["stick_half_width"] if model.quantities.get("stick_half_width") else [])):
+    for name in (
+        *judged(patch="semi_major" in model.quantities),
+        *(["stick_half_width"] if model.quantities.get("stick_half_width") else []),
+    ):
         predicted, estimate = model.quantities.get(name), getattr(fem, name, None)
         verdicts.append(_verdict(predicted, estimate, accept))
         if predicted is not None and estimate is not None and estimate.value:

@@ -35,7 +35,7 @@ def test_error_bars_cover_the_true_error(seed):
 @pytest.mark.parametrize("order", [1, 2, 4])
 def test_the_trend_bounds_an_error_of_any_order(order):
     values = 1.5 ** (-order * np.arange(3))
-    assert values[-1] < trend(*values) < 12 * values[-1]
+    assert values[-1] < trend(*values, 1.5**-2) < 12 * values[-1]
 
 
 def test_a_tighter_tolerance_lands_within_the_looser_error_bar(shipped):

@@ -130,6 +130,29 @@ def test_a_turned_body_is_in_equilibrium(name, overrides, torque):
         assert shear == pytest.approx(torque, rel=2e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("cylinders", {"body2.radius": -12, "tangential_load": 75}),
+        ("cylinders", {"body2.radius": -50, "tangential_load": 75}),
+        ("cylinders", {"body2": {"radius": -10.05, "material": "bronze"}, "friction": 0.02, "tangential_load": 5}),
+        ("roller-in-tooth", {"roller.material": "rigid", "tooth.radius": 10.3, "tangential_load": 30}),
+        ("pin-in-hole", {"pin.radius": 10, "pin.bore_radius": 7, "tangential_load": 50}),
+    ],
+)
+def test_a_body_that_could_rock_under_the_first_light_load(name, overrides):
+    pressure = coarse(name, {"friction": 0.3} | overrides).pressures[0]
+    assert resultant(pressure)[0] == pytest.approx(overrides["tangential_load"], rel=0.01)
+
+
+def test_a_closed_ring_has_no_cusp_at_its_seam():
+    keys = {"friction": 0.2, "line_load": 100, "pin.radius": 10.005, "tangential_load": "sliding"}
+    fem = run("pin-in-hole", overrides=keys | LOOSE).fem
+    assert fem.half_angle.value == pytest.approx(180, abs=0.1)
+    assert fem.peak_traction.value == pytest.approx(0.2 * fem.peak_pressure.value, rel=1e-5)
+    assert fem.peak_traction.error < 1e-3 * fem.peak_traction.value
+
+
 def test_a_torque_that_friction_cannot_hold_has_no_solution():
     result = run("pin-in-hole", overrides={"friction": 0.1, "tangential_load": 400})
     assert not result.fem.converged

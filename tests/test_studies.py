@@ -51,7 +51,9 @@ def test_worm_wear(tmp_path):
     done = study("worm-wear", out=tmp_path, quick=True)
     assert done.statuses == {"ok": 2}
     for row in done.rows():
-        assert "points.0.simulated.rating.life" not in row  # the first position is beyond the wheel's tip
+        assert "points.0.simulated.fem.dofs" not in row  # the first position is beyond the wheel's tip
+        assert "where the method gives" in row["warnings"]
+        assert "not solved at 18 mm" in row["warnings"]
         assert abs(row["points.1.simulated.rating.curvature_factor"]) < 10
         assert row["points.1.simulated.fem.peak_pressure"] == pytest.approx(row["points.1.fem.peak_pressure"], rel=0.03)
     assert len(table(done.findings[2])) == 2

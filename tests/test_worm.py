@@ -147,7 +147,7 @@ def test_a_block_that_is_too_long_is_warned_of():
     [
         ({"positions": [18, 31]}, "positions: 31 is not on the worm's flank"),
         ({"positions": [20, 20]}, "positions: a radius is given twice"),
-        ({"positions": []}, "positions: "),
+        ({"positions": []}, "positions: must be from 1 to 50"),
         ({"ratio": 6}, "ratio: the worm undercuts"),
         ({"starts": 1.5}, "starts: must be a whole number"),
         ({"friction": 0}, "friction: nothing wears without it"),

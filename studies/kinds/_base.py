@@ -1,10 +1,12 @@
 """What every kind of case provides."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import model_validator
 
 from ...analytic.materials import Plane
@@ -20,29 +22,37 @@ Progress = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Station:
-    """One contact to solve and judge. `assemble` is None where there are closed forms only.
+    """One contact to solve and judge.
 
     A kind with several gives each a `position`. A `state`, such as "worn", marks one more at the same position.
     `radius` turns arc lengths into angles. `shape_error` is the relative error in pressure that its shape brings.
+    Along a solid's line of contact, `local_peak` gives Hertz's pressure from positions and their line loads.
     """
 
-    assemble: Callable[[], Assembly] | None
+    assemble: Callable[[], Assembly]
     models: Mapping[str, Model]
     radius: float | None = None
     position: float | None = None
     state: str | None = None
     rating: Mapping[str, Any] = field(default_factory=dict)
     shape_error: float = 0.0
+    local_peak: Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]] | None = None
 
     @property
     def label(self) -> str:
         return "" if self.position is None else f"at {self.position:.6g} mm{f', {self.state}' if self.state else ''}"
 
 
-class Case(Table):
-    #: False for a kind that has closed forms only.
-    meshed: ClassVar[bool] = True
+@dataclass(frozen=True)
+class Computed:
+    """What a kind finds by finite elements of its own: more stations, more of its rating, and warnings."""
 
+    stations: Sequence[Station] = ()
+    rating: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+class Case(Table):
     kind: str
     tolerance: Fraction = 1e-3
     accept: Fraction = 0.02
@@ -54,13 +64,10 @@ class Case(Table):
 
     def assembly_at(self, position: float | None) -> Assembly:
         """The parts whose fields a result for this `position` holds."""
-        assemble = next(station for station in self.stations() if station.position == position).assemble
-        assert assemble is not None
-        return assemble()
+        return next(station for station in self.stations() if station.position == position).assemble()
 
-    def computed_stations(self, progress: Progress) -> list[Station]:
-        """More stations, whose very shapes take finite elements to find."""
-        return []
+    def computed(self, progress: Progress) -> Computed:
+        return Computed()
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         """The numbers of the kind's engineering method."""

@@ -41,7 +41,8 @@ class RoundCase(Case):
     def models(self) -> dict[str, Model]: ...
 
     def stations(self) -> list[Station]:
-        return [Station(self.assembly, self.models(), self.assembly().radius)]
+        assembly = self.assembly()
+        return [Station(lambda: assembly, self.models(), assembly.radius if assembly.angles else None)]
 
     @property
     def tangential_loads(self) -> list[float]:

@@ -23,7 +23,7 @@ from ._worm_sections import Sections
 
 Array = NDArray[np.float64]
 
-_NARROWEST = 1 / 150  # half-width over the flank's length; narrower contacts would need too many elements
+_NARROWEST, _WIDEST = 0.005, 0.2  # half-widths over the flank's length; a narrower one needs too many elements
 _FINENESS = 0.4  # an element along the flank, in half-widths
 _PIECES = 9  # of the spline that describes the wear
 
@@ -42,8 +42,11 @@ def wear_flank(
     """A higher `resolution` shortens the elements, the steps of the cycle and the pieces of the wear alike."""
     gear, teeth = sections.gear, sections.teeth
     flank = teeth.wheel_flank
-    if not _NARROWEST < half_width / flank.length < 0.2:
-        raise NoSolutionError("the contact is too narrow, or too wide, to follow its wear along the whole flank")
+    if not _NARROWEST < (share := half_width / flank.length) < _WIDEST:
+        raise NoSolutionError(
+            f"wear can be simulated for a half-width from {_NARROWEST:g} to {_WIDEST:g} of the flank's length, and "
+            f"here it is {share:.2g}. Change the power, or remove wear.simulate"
+        )
     contact, s, weights, splines = _contact(sections, half_width, plane, _FINENESS / resolution)
     points, inward = flank.point(s), flank.tangent(s)[:, ::-1] * [1, -1]
 

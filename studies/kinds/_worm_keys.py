@@ -2,11 +2,11 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import BeforeValidator, StrictBool, model_validator
 
 from ...analytic import OutsideModelError, contact_modulus
 from ...analytic._worm_wear import MOST_BLOCKS
@@ -14,6 +14,7 @@ from ...analytic.worm import FlankContact, FlankWear, WearLaw, WormGear, flank_c
 from .. import _schema as schema
 from .._schema import BodyTable, Table, WrongKeyError, must, optional
 from ._base import Case
+from ._solid_keys import Dimensioned
 from ._worm_sections import CLEAR
 
 Array = NDArray[np.float64]
@@ -21,7 +22,15 @@ Array = NDArray[np.float64]
 _POSITIONS = 5
 _ROOT = 1.2  # the worm's dedendum, in modules
 
-_listed = BeforeValidator(lambda value: list(value) if isinstance(value, list | tuple) else [value])
+
+def _as_list(value: Any) -> list[Any]:
+    values = list(value) if isinstance(value, list | tuple) else [value]
+    if not 0 < len(values) <= 50:
+        raise ValueError("must be from 1 to 50 values")
+    return values
+
+
+_listed = BeforeValidator(_as_list)
 
 
 class Flank(BodyTable):
@@ -40,7 +49,7 @@ class Wear(Table):
     simulate: StrictBool = False
 
 
-class WormKeys(Case):
+class WormKeys(Dimensioned, Case):
     profile: Literal["archimedean", "involute"]
     power: schema.Power
     speed: schema.Speed
@@ -50,7 +59,7 @@ class WormKeys(Case):
     diameter_factor: Annotated[schema.Ratio, must(lambda factor: 4 <= factor <= 100, "from 4 to 100")]
     pressure_angle: Annotated[schema.Angle, must(lambda angle: 10 <= angle <= 30, "from 10 to 30")] = 20.0
     pairs_in_mesh: Annotated[schema.Ratio, must(lambda pairs: 1 <= pairs <= 10, "from 1 to 10")]
-    positions: Annotated[list[schema.Length], Field(min_length=1, max_length=50), _listed] | None = optional()
+    positions: Annotated[list[schema.Length], _listed] | None = optional()
     worm: Flank
     wheel: Flank
     wear: Wear | None = optional()
@@ -87,6 +96,8 @@ class WormKeys(Case):
     def _can_wear(self) -> "WormKeys":
         if self.wear is None:
             return self
+        if self.wear.simulate and self.dimension == 3:
+            raise WrongKeyError("wear.simulate", "wear is simulated in the plane only. Remove it, or dimension")
         if not self.friction:
             raise WrongKeyError("friction", "nothing wears without it. Give it, or remove [wear]")
         if self.wear.limit > self.module / 2:

@@ -7,15 +7,16 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import model_validator
 
-from ...analytic import cam
+from ...analytic import cam, contact_modulus
 from ...fem import Load
-from ...meshes import Outline, _butts
+from ...meshes import Outline, _butts, _solids
 from ...meshes import _round_bodies as shapes
-from .._models import NARROW, Model, RoundPair
+from .._models import NARROW, Model, RoundPair, endless
 from .._result import FemResult
 from .._schema import Angle, BodyTable, Force, Length, SignedRadius, Stress, WrongKeyError, must, optional
 from ._assembly import AXIS, CLAMPED, GUIDED, Assembly, Part, touching
 from ._base import Case, Station
+from ._solid_keys import Crowned, Dimensioned
 
 _FLANGE = 4  # a flange's default length, in thicknesses
 _CAM = 20  # the size of the cam, in butt radii, or at most this many lengths of the butt's sheet
@@ -24,7 +25,7 @@ _GROOVE = 60  # the half-angle of a concave track that curves within that size
 Slope = Annotated[Angle, must(lambda angle: 0 <= angle < 90, "from 0 up to, but not including, 90")]
 
 
-class Butt(BodyTable):
+class Butt(Crowned, BodyTable):
     radius: Length
     length: Length
     thickness: Length | None = optional()
@@ -49,9 +50,10 @@ class Butt(BodyTable):
 class Cam(BodyTable):
     radius: SignedRadius
     tensile_strength: Stress
+    width: Length | None = optional()
 
 
-class CamButt(Case):
+class CamButt(Dimensioned, Case):
     force: Force
     cam_angle: Slope
     butt: Butt
@@ -82,31 +84,50 @@ class CamButt(Case):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _keep_an_edge(self) -> "CamButt":
+        self.solid_only({"butt.crown": self.butt.crown not in (None, "straight")})
+        if (drop := self.butt.drop(self.line_load, self._modulus)) > self.butt.length / 10:
+            raise WrongKeyError("butt.crown_drop", f"{drop:.3g} is too deep. Keep it under {self.butt.length / 10:.3g}")
+        return self
+
     @property
     def line_load(self) -> float:
-        return self.force / math.cos(math.radians(self.cam_angle)) / self.butt.length
+        return self.force / math.cos(math.radians(self.cam_angle)) / self._length
+
+    @property
+    def _length(self) -> float:
+        """Of the line of contact."""
+        return min(self.butt.length, self.cam.width or math.inf)
+
+    @property
+    def _modulus(self) -> float:
+        return contact_modulus(self.butt.constants, self.cam.constants)
 
     def stations(self) -> list[Station]:
         pair = self._pair()
         models = {"hertz": pair.hertz(), "shtaerman": pair.shtaerman()}
         if self.friction:
             models["cattaneo_mindlin"] = pair.cattaneo_mindlin()
-        return [Station(self._assembly, {name: self._with_sheet(model) for name, model in models.items()})]
+        models = {name: self._with_sheet(model) for name, model in models.items()}
+        return [Station(self._section, models) if self.dimension == 2 else Station(self._solid, endless(models))]
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         radius = 1 / (1 / self.butt.radius + 1 / self.cam.radius)
         modulus = 2 / (1 / self.butt.constants.E + 1 / self.cam.constants.E)
         shear = cam.shear(
-            force=self.force, cam_angle=self.cam_angle, length=self.butt.length, reduced_radius=radius, modulus=modulus
+            force=self.force, cam_angle=self.cam_angle, length=self._length, reduced_radius=radius, modulus=modulus
         )
         allowed = float(cam.allowable_shear(self.cam.tensile_strength))
         rating: dict[str, Any] = {
-            "normal_force": self.line_load * self.butt.length,
+            "normal_force": self.line_load * self._length,
             "reduced_radius": radius,
             "shear": float(shear),
             "allowable_shear": allowed,
             "passes": bool(shear <= allowed),
         }
+        if drop := self.butt.drop(self.line_load, self._modulus):
+            rating["crown_drop"] = drop
         if fem and (found := fem.cam_shear) and found.value and found.error is not None:
             clear = abs(found.value - allowed) > found.error
             rating["shear_deviation"] = float(shear) / found.value - 1
@@ -128,23 +149,33 @@ class CamButt(Case):
             )
         return warnings
 
-    def _assembly(self) -> Assembly:
+    def _solid(self) -> Assembly:
+        drop = self.butt.profile(self.butt.length, self.line_load, self._modulus)
+        sweeps = {
+            "butt": _solids.prism(self.butt.length, drop, half=True),
+            "cam": _solids.prism(self.cam.width or self.butt.length, np.zeros_like, half=True),
+        }
+        return self._section().swept(sweeps, self._length)
+
+    def _section(self) -> Assembly:
         butt, radius = self.butt, self.cam.radius
         size = _CAM * min(butt.radius if butt.flanged or not butt.thickness else math.inf, self._reach)
         if 0 < -radius <= size:
             track = shapes.tooth(-radius, _GROOVE, -10 * radius, -10 * radius)
         else:
             track = shapes.cap(radius, size, above=False)
-        push = Load("back", (0.0, -self.line_load), carrier=True)
+        mirrors = [AXIS] * (not butt.thickness and not self.friction)
+        cuts, push = [] if mirrors else [AXIS], Load("back", (0.0, -self.line_load / (1 + len(mirrors))), carrier=True)
         parts = {
-            "butt": Part(self._butt_outline(), butt.constants, GUIDED, [push], None, () if butt.thickness else [AXIS]),
-            "cam": Part(track, self.cam.constants, CLAMPED, reflections=[AXIS]),
+            "butt": Part(self._butt_outline(), butt.constants, GUIDED, [push], None, () if butt.thickness else cuts),
+            "cam": Part(track, self.cam.constants, CLAMPED, reflections=cuts),
         }
         return Assembly(
             parts,
             [replace(touching("butt", "cam", self.friction, sliding=1), track="cam" if butt.thickness else None)],
             butt.radius,
             min(self._pair().rough_half_width(), self._reach / 2),
+            mirrors,
             angles=False,
             watched=("butt", "bend") if butt.flanged and butt.material else None,
             rated="cam",

@@ -1,15 +1,22 @@
-"""Two doubly curved bodies that touch at a point. It has closed forms only."""
+"""Two doubly curved bodies that touch at a point."""
 
 import math
-from typing import Annotated, Any, ClassVar
+from dataclasses import replace
+from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from ...analytic import OutsideModelError, contact_modulus, hertz
+from ...fem import Load, Support
+from ...meshes._solids import torus
 from .._models import NARROW, Model, frictionless
 from .._result import FemResult
-from .._schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError
+from .._schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError, optional
+from ._assembly import AXIS, MIDDLE, Assembly, Part, touching
 from ._base import Case, Station
+
+_SIZE = 2.5  # of a flat or gently curved body, in the least radius of the two
 
 
 def _two_values(value: Any) -> Any:
@@ -23,11 +30,10 @@ class Ellipsoid(BodyTable):
 
 
 class Ellipsoids(Case):
-    meshed: ClassVar[bool] = False
-
     tolerance: Fraction = 1e-2
     load: Force
     angle: Angle = 0.0
+    sliding_angle: Angle | None = optional()
     body1: Ellipsoid
     body2: Ellipsoid
 
@@ -57,7 +63,50 @@ class Ellipsoids(Case):
         ratio = self._widest(contact)
         broken = [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
         model = Model(quantities | self._stresses(contact), contact.pressure, broken + frictionless(self.friction))
-        return [Station(None, {"hertz": model})]
+        return [Station(self._assembly, {"hertz": model})]
+
+    def _assembly(self) -> Assembly:
+        """The gap's gentlest direction is laid along z. Angles turn from z towards x."""
+        bodies = {"body1": (self.body1, 0.0), "body2": (self.body2, math.radians(self.angle))}
+        # Twice the direction of a body's first radius, weighted by how much sharper that is than its second.
+        leans = [(1 / body.radii[0] - 1 / body.radii[1]) * np.exp(2j * angle) for body, angle in bodies.values()]
+        total = sum(1 / radius for body, _ in bodies.values() for radius in body.radii)
+        lean = next((each for each in (sum(leans), *leans) if abs(each) > 1e-9 * total), -1)
+        gentlest = float(np.angle(-lean)) / 2
+        slide = math.radians(self.sliding_angle or 0) - gentlest
+        direction = np.round([math.sin(slide), 0, math.cos(slide)], 12) * bool(self.friction)
+
+        shapes = {}
+        for (name, (body, angle)), own in zip(bodies.items(), leans, strict=True):
+            quarters = round((angle - gentlest) / (math.pi / 2))
+            turn = (angle - gentlest - quarters * math.pi / 2) * (abs(own) > 1e-9 * total)
+            along, across = body.radii[:: -1 if quarters % 2 else 1]
+            shapes[name] = (across, along), turn * (abs(turn) > 1e-9)
+        aligned = not any(turn for _, turn in shapes.values())
+        mirrors = [mirror for mirror in (AXIS, MIDDLE) if aligned and not direction[mirror.axis]]
+
+        radius = min(abs(radius) for body, _ in bodies.values() for radius in body.radii)
+        slender = ((total + abs(sum(leans))) / (total - abs(sum(leans)))) ** (2 / 3)
+        sizes, parts = (_SIZE * radius, _SIZE * radius * max(1, slender / 4)), {}
+        for name, (radii, turn) in shapes.items():
+            upper = name == "body1"
+            outline, sweep = torus(radii, turn, sizes, above=upper, half=MIDDLE in mirrors)
+            held = [Support("back", (0.0, None if upper else 0.0, 0.0))]
+            loads = [Load("back", (0.0, -self.load / 2 ** len(mirrors), 0.0), carrier=True)] * upper
+            cuts = [] if AXIS in mirrors else [AXIS]
+            parts[name] = Part(outline, bodies[name][0].constants, held, loads, None, cuts, sweep)
+        contact = replace(touching("body1", "body2", self.friction, 1), origin=None, direction=lambda _: direction)
+        rough = self._contact()
+        return Assembly(
+            parts,
+            [contact],
+            radius,
+            min(rough.semi_minor, radius / 2),
+            mirrors,
+            angles=False,
+            approach={"body1": -1},
+            rough_half_length=min(rough.semi_major, sizes[1] / 4),
+        )
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         return [

@@ -2,20 +2,27 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from ...fem import Contact, Load, Mirror
+from ...analytic import contact_modulus
+from ...fem import Contact, Load, Mirror, Support
 from ...meshes import _round_bodies as shapes
+from ...meshes import _solids
 from ...meshes.curves import Placement
-from .._models import Model, RoundPair
+from .._models import Model, RoundPair, endless
 from .._result import FemResult
-from .._schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must
+from .._schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must, optional
 from ._assembly import AXIS, GUIDED, Assembly, Part, touching
 from ._round import RoundCase
+from ._solid_keys import Crowned, Dimensioned
 
 _BLOCK = 10  # a tooth's default width and depth, in roller radii
+
+
+class Roller(Crowned, RollerTable):
+    length: Length | None = optional()
 
 
 class Tooth(BodyTable):
@@ -25,6 +32,7 @@ class Tooth(BodyTable):
     groove_half_angle: Annotated[Angle, must(lambda angle: 0 < angle <= 90, "above 0 and at most 90")] = 60.0
     width: Length = math.nan
     depth: Length = math.nan
+    length: Length | None = optional()
 
     @property
     def chord(self) -> float:
@@ -41,9 +49,9 @@ class Tooth(BodyTable):
         return self
 
 
-class RollerInTooth(RoundCase):
-    dimension: Annotated[int, must(lambda value: value == 2, "2 (only the plane problem is solved)")] = 2
-    roller: RollerTable
+class RollerInTooth(Dimensioned, RoundCase):
+    tilt: Annotated[Angle, must(lambda angle: abs(angle) <= 2, "at most 2 degrees")] | None = optional()
+    roller: Roller
     tooth: Tooth
 
     @field_validator("tooth")
@@ -62,7 +70,57 @@ class RollerInTooth(RoundCase):
         defaults = {"width": block if block > 1.001 * tooth.chord else 1.25 * tooth.chord, "depth": block}
         return tooth.model_copy(update={k: v for k, v in defaults.items() if k not in tooth.model_fields_set})
 
+    @model_validator(mode="after")
+    def _have_a_length(self) -> "RollerInTooth":
+        roller = self.roller
+        self.solid_only({"tilt": self.tilt, "roller.crown": roller.crown not in (None, "straight")})
+        if self.dimension == 2:
+            return self
+        if roller.length is None:
+            raise WrongKeyError("roller.length", "missing. Add it for dimension = 3")
+        if self.friction and not self.sliding:
+            raise WrongKeyError("friction", 'solids cannot stick. Add tangential_load = "sliding", or remove it')
+        if self._drop > (most := min(roller.radius - roller.bore_radius, roller.length) / 10):
+            raise WrongKeyError("roller.crown_drop", f"{self._drop:.3g} is too deep. Keep it under {most:.3g}")
+        return self
+
+    def rating(self, fem: FemResult | None) -> dict[str, Any]:
+        if self.dimension == 2:
+            return {}
+        return {"normal_force": self.line_load * min(self._lengths)} | (
+            {"crown_drop": self._drop} if self._drop else {}
+        )
+
     def assembly(self) -> Assembly:
+        section = self._section()
+        if self.dimension == 2:
+            return section
+        roller, (length, tooth_length), slope = self.roller, self._lengths, math.tan(math.radians(self.tilt or 0))
+        drop = roller.profile(length, self.line_load, self._modulus)
+        sweeps = {
+            "roller": _solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
+            "tooth": _solids.prism(tooth_length, lambda z: slope * z, half=not slope),
+            "opposite tooth": _solids.prism(tooth_length, lambda z: -slope * z, half=not slope),
+        }
+        solid = section.swept(sweeps, min(self._lengths))
+        # Tilted teeth would squeeze the roller out along its axis.
+        held = replace(solid.parts["roller"], supports=[Support("rim", (None, None, 0.0))] * bool(slope))
+        return replace(solid, parts={**solid.parts, "roller": held})
+
+    @property
+    def _lengths(self) -> tuple[float, float]:
+        length = self.roller.length or math.inf
+        return length, self.tooth.length or length
+
+    @property
+    def _modulus(self) -> float:
+        return contact_modulus(self.roller.constants, self.tooth.constants)
+
+    @property
+    def _drop(self) -> float:
+        return self.roller.drop(self.line_load, self._modulus)
+
+    def _section(self) -> Assembly:
         roller, tooth = self.roller, self.tooth
         block = shapes.tooth(tooth.radius, tooth.groove_half_angle, tooth.width, tooth.depth)
         push = Load("back", (0.0, self.line_load / 2), carrier=True)
@@ -96,12 +154,13 @@ class RollerInTooth(RoundCase):
 
     def models(self) -> dict[str, Model]:
         pair, tooth = self._pair(), self.tooth
-        return {
+        models = {
             "hertz": pair.hertz(),
             "shtaerman": pair.shtaerman(),
             "persson": pair.persson(["the roller is loaded at its centre, in a whole hole (here: two teeth)"]),
             "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
         }
+        return models if self.dimension == 2 else endless(models)
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))

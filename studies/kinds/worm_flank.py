@@ -4,17 +4,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.interpolate import BSpline
 
+from ...analytic import hertz
 from ...meshes import MeshingError
-from .._models import NARROW, Model, RoundPair
+from .._models import NARROW, Model, RoundPair, endless, frictionless
 from .._result import FemResult
 from ._assembly import Assembly
-from ._base import Progress, Station
-from ._worm_keys import Wear, WormKeys
+from ._base import Computed, Progress, Station
+from ._worm_keys import Array, WormKeys
 from ._worm_sections import Sections
+
+if TYPE_CHECKING:
+    from ._worm_segment import Segment
 
 _FINER = 1.5  # the second simulation of wear, beside the first
 
@@ -26,18 +31,38 @@ class WormFlank(WormKeys):
             rating = self._point_rating(index)
             models = self._models(x, rating["reduced_radius"])
             stations.append(Station(partial(self.assembly_at, x), models, None, x, None, rating))
-            if self.worn:
+            if self.dimension == 3:
+                stations[-1] = self._on_line(stations[-1], self._segment(x))
+            elif self.worn:
                 models = self._models(x, rating["worn_reduced_radius"])
                 stations.append(Station(partial(self._worn_assembly, index), models, None, x, "worn"))
         return stations
 
     def assembly_at(self, position: float | None) -> Assembly:
         assert position is not None
+        if self.dimension == 3:
+            return self._segment(position).assembly()
         half_width = self._half_width(float(self.true_curvature(position)))
         return self._sections.holding(position, half_width).assembly(position, half_width)
 
-    def computed_stations(self, progress: Progress) -> list[Station]:
-        return list(self._simulated(self.wear, progress)) if self.wear and self.wear.simulate else []
+    def computed(self, progress: Progress) -> Computed:
+        if not (self.wear and self.worn and self.wear.simulate):
+            return Computed()
+        from ._worm_cycle import wear_flank  # loads SciPy's integrators
+
+        law, typical = self.law(self.wear), self._half_width(float(self.true_curvature(self.gear.worm_pitch_radius)))
+        rough, fine = (wear_flank(self._sections, law, self.wear.limit, typical, self.plane, r) for r in (1, _FINER))
+        life, stations = self.hours(fine.turns), list(self._simulated(rough.depth, fine.depth))
+        progress(f"the flank wore to its limit in {life:.4g} h")
+        # The life converges as the first power of the resolution.
+        error = 1.25 * abs(life - self.hours(rough.turns)) / (_FINER - 1)
+        warnings = [
+            f"Worn through the real mesh cycle, the wheel lasts {life:.4g} h, where the method gives "
+            f"{self.hours(self.worn.turns):.5g} h. The method takes a much shorter time in contact."
+        ] * (fine.turns < self.worn.turns / 2)
+        if missing := [f"{x:.6g}" for x in self.places if x not in [station.position for station in stations]]:
+            warnings.append(f"The simulated flank is not solved at {', '.join(missing)} mm, which is too near a tip.")
+        return Computed(stations, {"simulated_life": life, "simulated_life_error": error}, warnings)
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         rating = {
@@ -62,7 +87,7 @@ class WormFlank(WormKeys):
                 f"Teeth one module high first meet at a worm radius of {meeting:.4g} mm, so they never touch at "
                 f"{', '.join(early)} mm. The formulas are carried on to there."
             )
-        if fem and (longer := list(self._lengthened())):
+        if fem and self.dimension == 2 and (longer := list(self._lengthened())):
             warnings.append(
                 f"To keep the contact clear of a tip, the meshed teeth are taller by up to {', '.join(longer)}. "
                 "A real tip that near the contact would bear on its edge."
@@ -80,6 +105,40 @@ class WormFlank(WormKeys):
     @property
     def _sections(self) -> Sections:
         return Sections(self.gear, (self.worm.constants, self.wheel.constants), self.line_load, self.friction)
+
+    def _segment(self, x: float) -> "Segment":
+        from ._worm_segment import Segment  # loads SciPy's integrators
+
+        return Segment(self._sections, x, self._half_width(float(self.true_curvature(x))))
+
+    def _on_line(self, station: Station, segment: "Segment") -> Station:
+        """Add Hertz's contact at each point of the true line, under the same line load as the mid-plane's."""
+        radius = segment.along(1 / segment.line.curvature)
+
+        def local_peak(along: Array, line_load: Array) -> Array:
+            return np.asarray(np.sqrt(line_load * self.modulus / (np.pi * radius(along))))
+
+        least, most = (float(extreme(1 / segment.line.curvature)) for extreme in (np.min, np.max))
+        sharpest, flattest = (
+            hertz.line_contact(line_load=self.line_load, reduced_radius=each, modulus=self.modulus)
+            for each in (least, most)
+        )
+        quantities = {"peak_pressure": sharpest.peak_pressure, "half_width": flattest.half_width}
+        quantities["centre_pressure"] = float(local_peak(np.zeros(()), np.array(self.line_load)))
+        mid_plane = RoundPair(
+            self.line_load,
+            (station.rating["reduced_radius"], math.inf),
+            self._sections.materials,
+            "strain",
+            None,
+            0,
+            self.friction,
+        ).hertz()
+        models = endless({"hertz": mid_plane}) | {
+            "local_hertz": Model(quantities, None, ["the load is even along the line", *frictionless(self.friction)])
+        }
+        rating = {"line_length": float(np.ptp(segment.lengths)), "least_radius": least, "greatest_radius": most}
+        return replace(station, models=models, rating={**station.rating, **rating}, local_peak=local_peak)
 
     def _half_width(self, curvature: float) -> float:
         return float(self.contact(curvature).contact_width) / 2 if curvature > 0 else math.inf
@@ -110,13 +169,13 @@ class WormFlank(WormKeys):
     def _models(self, x: float, reduced_radius: float, *, true: bool = False) -> dict[str, Model]:
         friction = self.friction * abs(float(self.gear.sliding_in_section(x)))
         materials = self._sections.materials
-        hertz = RoundPair(self.line_load, (reduced_radius, math.inf), materials, self.plane, None, 0, friction).hertz()
-        broken = list(hertz.broken_assumptions)
-        if (ratio := hertz.quantities["half_width"] / (math.pi * self.module / 2)) > NARROW:
+        model = RoundPair(self.line_load, (reduced_radius, math.inf), materials, self.plane, None, 0, friction).hertz()
+        broken = list(model.broken_assumptions)
+        if (ratio := model.quantities["half_width"] / (math.pi * self.module / 2)) > NARROW:
             broken.append(f"the teeth are half-planes (here a is {ratio:.3g} of their thickness)")
         if not true and (self.worm.radii or self.wheel.radii):
             broken.append(f"the radii are as given (the new flanks give {1 / self.true_curvature(x):.4g} mm)")
-        return {"hertz": replace(hertz, broken_assumptions=broken)}
+        return {"hertz": replace(model, broken_assumptions=broken)}
 
     def _worn_curvatures(self, index: int) -> tuple[float, float, float]:
         """The depth of wear, and the true flanks' curvatures once the method has added it to the wheel's radius."""
@@ -140,36 +199,29 @@ class WormFlank(WormKeys):
             if 0 < (extra := max(self._sections.holding(x, self._half_width(curvature)).extra)) < math.inf:
                 yield f"{extra:.2g} mm at {x:.6g}"
 
-    def _simulated(self, wear: Wear, progress: Progress) -> Iterator[Station]:
-        """The positions whose contact lies clear of both tips, on a flank that the finite elements have worn."""
-        from ._worm_cycle import wear_flank  # loads SciPy's integrators
-
-        sections, typical = self._sections, self._half_width(float(self.true_curvature(self.gear.worm_pitch_radius)))
-        rough, fine = (wear_flank(sections, self.law(wear), wear.limit, typical, self.plane, r) for r in (1, _FINER))
-        progress(f"the flank wore to its limit in {self.hours(fine.turns):.4g} h")
+    def _simulated(self, rough: BSpline, fine: BSpline) -> Iterator[Station]:
+        """The positions whose contact lies clear of both tips, on a flank that has lost the `fine` depth."""
+        sections = self._sections
         for x in self.places:
             if any(sections.holding(x, self._half_width(float(self.true_curvature(x)))).extra):
                 continue
             s, worm = sections.touch(x)[1], float(self.gear.worm_curvature(x))
-            new, worn = sections.wheel_curvature(s), sections.wheel_curvature(s, fine.depth)
-            half_width, depth = self._half_width(worm + worn), float(fine.depth(s))
+            new, worn = sections.wheel_curvature(s), sections.wheel_curvature(s, fine)
+            half_width, depth = self._half_width(worm + worn), float(fine(s))
             if any(sections.holding(x, half_width).extra):
                 continue
             # The two simulations ripple about each other, so they are compared along the whole contact and beyond.
             near = s + 2 * half_width * np.linspace(-1, 1, 21)
-            doubt = float(np.abs(fine.depth(near, 2) - rough.depth(near, 2)).max())
+            doubt = float(np.abs(fine(near, 2) - rough(near, 2)).max())
             rating = {
                 "wheel_radius": 1 / worn,
                 "reduced_radius": 1 / (worm + worn),
                 "wear_depth": depth,
                 "curvature_factor": (1 / worn - 1 / new) / depth,
                 "curvature_factor_error": doubt / worn**2 / depth,
-                "life": self.hours(fine.turns),
             }
             models, error = self._models(x, 1 / (worm + worn), true=True), doubt / (worm + worn) / 2
-            yield Station(
-                partial(sections.assembly, x, half_width, fine.depth), models, None, x, "simulated", rating, error
-            )
+            yield Station(partial(sections.assembly, x, half_width, fine), models, None, x, "simulated", rating, error)
 
 
 def _radius(curvature: float) -> float | str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._result import QUANTITIES, RATINGS, Estimate, ModelResult, Result
-from .._verdict import JUDGED
+from .._verdict import judged
 
 
 @dataclass(frozen=True)
@@ -162,7 +162,7 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
 
 def _cells(model: ModelResult) -> list[str]:
     cells = []
-    for name in JUDGED:
+    for name in judged(patch=model.semi_major is not None):
         value, deviation = getattr(model, name), model.deviation.get(name)
         cells += [
             "none" if value is None else f"{value:.6g}",

@@ -131,13 +131,9 @@ def _curvature_factor(rows: list[Row]) -> Finding:
 def _life(rows: list[Row]) -> Finding:
     table = [["Worm", "Unchanging contact, h", "By the method, h", "Simulated, h"]]
     for row in rows:
-        simulated = np.fmax.reduce(_along(row, "simulated.rating.life"))
-        table.append(
-            [
-                row["profile"],
-                *(f"{life:.0f}" for life in (row["rating.unchanging_life"], row["rating.life"], simulated)),
-            ]
-        )
+        names = ("unchanging_life", "life", "simulated_life", "simulated_life_error")
+        *lives, simulated, error = (f"{column([row], f'rating.{name}')[0]:.0f}" for name in names)
+        table.append([row["profile"], *lives, f"{simulated} ± {error}"])
     answer = (
         "The method keeps a point of the wheel in contact for the width over the sliding speed. The contact travels "
         "along the wheel's flank about ten times more slowly than that, and the simulation wears each point for as "

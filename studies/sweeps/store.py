@@ -35,7 +35,7 @@ class Store:
 
     def request(self, point: Point) -> str:
         """The point's case as understood, so that spelling and order make no difference. Raises `CaseError`."""
-        case = read_case(point.case, point.overrides, to_mesh=not self._analytic_only)
+        case = read_case(point.case, point.overrides)
         return json.dumps({"case": case.model_dump(), "analytic_only": self._analytic_only}, sort_keys=True)
 
     def record(self, point: Point) -> Record:

@@ -8,6 +8,7 @@ import sys
 from .._case_file import read_case
 from .._evaluate import evaluate
 from .._result import fell_short
+from .._schema import CaseError
 
 
 def solve_point(request: str) -> str:
@@ -17,6 +18,8 @@ def solve_point(request: str) -> str:
         result = evaluate(read_case(asked["case"]), analytic_only=asked["analytic_only"], progress=lambda _: None)
         status, reason = ("not-converged", result.warnings[-1]) if fell_short(result) else ("ok", "")
         return json.dumps({"status": status, "result": result.model_dump(), "reason": reason}, allow_nan=False)
+    except CaseError as error:  # too large for this machine
+        return json.dumps({"status": "invalid", "reason": str(error)})
     except Exception as error:  # one point must not end the sweep
         return crash(f"{type(error).__name__}: {error}")
 

@@ -1,0 +1,77 @@
+"""The factorisation of a body's stiffness, and the choice between the two that there are."""
+
+import os
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu, spsolve_triangular
+
+from . import _pardiso
+from ._complementarity import NoSolutionError
+
+Array = NDArray[np.float64]
+
+#: Set it to "superlu" to do without PARDISO.
+CHOICE = "OSCULANT_SOLVER"
+
+
+class Factor(Protocol):
+    """`compliance` is B K⁻¹ Bᵀ, for the stiffness K and an operator B from displacements to weighted gaps."""
+
+    compliance: Array
+
+    def solve(self, force: Array) -> Array: ...
+
+
+def solver_name(dimension: int) -> str:
+    """In the plane SuperLU is as fast as any, and needs no library loaded."""
+    wanted = dimension == 3 and os.environ.get(CHOICE, "").strip().lower() != SuperLU.name
+    return _pardiso.Pardiso.name if wanted and _pardiso.library() else SuperLU.name
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(allowed, int(asked)) if asked.isdecimal() and int(asked) else allowed
+
+
+def factorise(matrix: sparse.csr_array, operator: sparse.csr_array, solver: str, threads: int) -> Factor:
+    return SuperLU(matrix, operator) if solver == SuperLU.name else _pardiso.Pardiso(matrix, operator, threads)
+
+
+class SuperLU:
+    """With K = L D Lᵀ the compliance is Yᵀ D⁻¹ Y, where L Y = Bᵀ.
+
+    Since B touches the surface alone, Y is zero outside a small part of the factor, and only that part is solved.
+    """
+
+    name = "superlu"
+
+    def __init__(self, matrix: sparse.csr_array, operator: sparse.csr_array) -> None:
+        self._factor = factor = splu(
+            matrix.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
+        lower, pivots = factor.L, factor.U.diagonal()
+        if np.any(pivots <= 0) or np.any(factor.perm_r != factor.perm_c):
+            raise NoSolutionError("round-off swamps the stiffness of a body: it is too slender")
+        forces = operator[:, np.argsort(factor.perm_c)].T.tocsr()
+        rows = _reach(lower, np.diff(forces.indptr) > 0)
+        solved = spsolve_triangular(lower[:, rows][rows], forces[rows].toarray(), unit_diagonal=True)
+        solved /= np.sqrt(pivots[rows])[:, None]
+        self.compliance: Array = solved.T @ solved
+
+    def solve(self, force: Array) -> Array:
+        return np.asarray(self._factor.solve(force))
+
+
+def _reach(lower: sparse.csc_array, loaded: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The rows that a forward substitution fills, from a right-hand side in the `loaded` rows."""
+    reached, new = loaded.copy(), np.flatnonzero(loaded)
+    while len(new):
+        before = reached.copy()
+        reached[lower[:, new].indices] = True
+        new = np.flatnonzero(reached & ~before)
+    return np.flatnonzero(reached)

@@ -1,0 +1,165 @@
+"""The contact pressure over a surface."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import BSpline, NdBSpline
+
+from ..meshes.mesh import SweptSurface
+
+Array = NDArray[np.float64]
+#: What stops a contact in one direction: a plane of symmetry, the window, an end that leaves the pressure
+#: finite, or an edge at which it would be unbounded.
+End = Literal["mirror", "window", "square", "edge"]
+
+_FIT = (2.5, 7.0)  # elements behind an edge, from which it is extrapolated
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The splines of a contact. Those that are `cut` reach past the other body's edge."""
+
+    knots: Sequence[Array]
+    ends: Sequence[tuple[End, End]]
+    cut: NDArray[np.bool_]
+    surfaces: Mapping[str, SweptSurface]
+    coordinates: Callable[[Array, str], Array]
+
+
+class PressureMap:
+    """Pressure against position: the lengths (across, along) on the surface, from the contact's origin.
+
+    "Across" is along the swept section. Beyond a plane of symmetry, the pressure is that of the mirror image.
+    The ripple that a grid takes from a curved edge is filtered out.
+    """
+
+    def __init__(self, layout: Layout, coefficients: Array) -> None:
+        self._layout = layout
+        self._coefficients = coefficients.reshape(len(layout.knots[0]) - 3, -1)
+        smooth = self._coefficients
+        for knots, ends in zip(layout.knots, layout.ends, strict=True):
+            smooth = _without_ripple(smooth, knots, ends).T
+        self._spline = NdBSpline(tuple(layout.knots), smooth, 2)
+        #: Positions of the element ends, across and along, and what stops the contact there.
+        self.breaks, self.ends = [knots[2:-2] for knots in layout.knots], layout.ends
+
+    def __call__(self, positions: ArrayLike) -> Array:
+        folded = self._folded(positions)
+        low, high = np.array([breaks[[0, -1]] for breaks in self.breaks]).T
+        inside = np.all((folded >= low - 1e-9 * (high - low)) & (folded <= high + 1e-9 * (high - low)), axis=-1)
+        return np.where(inside, self._spline(np.clip(folded, low, high)), 0.0)
+
+    def coordinates(self, positions: ArrayLike, body: str) -> Array:
+        """The arc length and the value of t at some positions, on one of the two bodies."""
+        return self._layout.coordinates(np.asarray(positions, dtype=float), body)
+
+    def point(self, positions: ArrayLike, body: str) -> Array:
+        """Where positions lie on one of the two bodies, before they deform."""
+        return self._layout.surfaces[body].point(self.coordinates(positions, body))
+
+    def element_size(self, axis: int, position: float) -> float:
+        breaks = self.breaks[axis]
+        return float(np.interp(self._folded([position] * 2)[axis], (breaks[:-1] + breaks[1:]) / 2, np.diff(breaks)))
+
+    def reaches(self, kind: End) -> list[tuple[int, int]]:
+        """The axis and the side (0 or −1) of each end of one kind that bears pressure."""
+        sides = [(axis, side) for axis in (0, 1) for side in (0, -1) if self.ends[axis][side] == kind]
+        return [(axis, side) for axis, side in sides if self._coefficients.take(side, axis).any()]
+
+    @property
+    def runs_off(self) -> bool:
+        """Whether contact reaches an edge at which the true pressure is unbounded."""
+        return bool(self.reaches("edge") or self._coefficients.ravel()[self._layout.cut].any())
+
+    def peak(self, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> tuple[Array, float]:
+        """The position and the value of the highest pressure, perhaps between two positions only."""
+        low, high = np.broadcast_to(low, 2), np.broadcast_to(high, 2)
+        lines = [np.linspace(b[:-1], b[1:], 5).T.ravel() for b in self.breaks]
+        lines = [np.unique(np.clip(*each)) for each in zip(lines, low, high, strict=True)]
+        for _ in range(5):
+            grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+            values = self._spline(grid)
+            best = np.unravel_index(np.argmax(values >= values.max() * (1 - 1e-12)), values.shape)
+            lines = [
+                np.linspace(x[max(i - 1, 0)], x[min(i + 1, len(x) - 1)], 9) for x, i in zip(lines, best, strict=True)
+            ]
+        return grid[best], float(values[best])
+
+    @cached_property
+    def extent(self) -> Array:
+        """The outermost edges of the whole contact, as (least, most) across and then along."""
+        integrals = [(knots[3:] - knots[:-3]) / 3 for knots in self._layout.knots]
+        # Summed over one direction, the pressure falls to the tip of a patch linearly.
+        totals = self._coefficients @ integrals[1], integrals[0] @ self._coefficients
+        return np.array([self._edges(axis, total, 1) for axis, total in enumerate(totals)])
+
+    def section(self, along: float) -> tuple[float, float, float]:
+        """At one position along the contact: the force per length, the highest pressure, and the half-width."""
+        along = float(np.clip(self._folded([0, along])[1], *self.breaks[1][[0, -1]]))
+        row = BSpline(self._layout.knots[1], self._coefficients.T, 2)(along)
+        if row.max() <= 1e-9 * self._coefficients.max():
+            return 0.0, 0.0, 0.0
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        half = np.diff(self.breaks[0])[:, None] / 2
+        across = (self.breaks[0][:-1, None] + half * (1 + nodes)).ravel()
+        body, surface = next(iter(self._layout.surfaces.items()))
+        places = self.coordinates(np.column_stack([across, np.full_like(across, along)]), body)
+        tangents = surface.frame(places)[1]
+        # The true distance across the line of contact, for each unit of position.
+        stretch = np.linalg.norm(np.cross(*tangents.swapaxes(0, 1)), axis=1) / np.linalg.norm(tangents[:, 1], axis=1)
+        stretch *= np.ptp(places[:, 0]) / np.ptp(across)
+        forces = BSpline(self._layout.knots[0], row, 2)(across) * (half * weights).ravel()
+        highest = self.peak([-np.inf, along], [np.inf, along])[1]
+        width = np.ptp(self._edges(0, row, 0.5)) * np.average(stretch, weights=forces)
+        return float(forces @ stretch) * (1 + self.ends[0].count("mirror")), highest, float(width / 2)
+
+    def _folded(self, positions: ArrayLike) -> Array:
+        folded = np.array(positions, dtype=float)
+        for axis, (breaks, ends) in enumerate(zip(self.breaks, self.ends, strict=True)):
+            for side, sign in ((0, 1), (-1, -1)):
+                if ends[side] == "mirror":
+                    folded[..., axis] = breaks[side] + sign * np.abs(folded[..., axis] - breaks[side])
+        return folded
+
+    def _edges(self, axis: int, coefficients: Array, power: float) -> tuple[float, float]:
+        """The two ends of a profile, which falls to a free one as the distance to this `power`.
+
+        The moment of the force beyond a point is accurate where the profile ripples, and a root of it falls linearly.
+        """
+        breaks, loaded = self.breaks[axis], np.flatnonzero(coefficients > 1e-9 * coefficients.max())
+        force = BSpline(self._layout.knots[axis], coefficients, 2).antiderivative(2)
+        # Spline i spans breaks i − 2 to i + 1.
+        support, edges = breaks[max(loaded[0] - 2, 0) : loaded[-1] + 2], []
+        for towards, free in ((support[::-1], loaded[0] > 0), (support, loaded[-1] < len(coefficients) - 1)):
+            edge = float(towards[-3:-1].mean() if free else towards[-1])
+            if free and len(towards) > 5:
+                last, first = len(towards) - 2 - np.array(_FIT)
+                window = np.interp(np.linspace(max(first, 0), last, 9), np.arange(len(towards)), towards)
+                moment = force(window) - force(towards[-1]) - force(towards[-1], 1) * (window - towards[-1])
+                fit = np.polynomial.Polynomial.fit(window, np.abs(moment) ** (1 / (power + 2)), 2)
+                root = min(fit.roots().real, key=lambda x, near=towards[-2]: abs(x - near), default=edge)  # type: ignore[misc]
+                edge = float(np.clip(root, *sorted(towards[[-4, -1]])))
+            edges.append(edge)
+        for side in (0, -1):
+            if self.ends[axis][side] == "mirror":
+                edges[side] = 2 * breaks[side] - edges[-1 - side]
+        return edges[0], edges[1]
+
+
+def _without_ripple(coefficients: Array, knots: Array, ends: tuple[End, End]) -> Array:
+    """Take out, along the first axis, the part that alternates from spline to spline. Any cubic is left as it is."""
+    places, rows = (knots[1:-2] + knots[2:-1]) / 2, np.arange(len(coefficients))
+    if ends[0] == "mirror":  # the first two splines are one, which has an image
+        places, rows = np.append(2 * places[0] - places[2:0:-1], places[1:]), np.append(rows[2:0:-1], rows[1:])
+    smooth = coefficients.copy()
+    for start in range(len(rows) - 4):
+        near, values = places[start : start + 5], coefficients[rows[start : start + 5]]
+        difference = 1 / np.prod(near[:, None] - near + np.eye(5), axis=1)
+        ripple = difference @ values / np.abs(difference).sum()
+        smooth[rows[start + 2]] = np.maximum(values[2] - ripple * (values > 0).all(axis=0), 0)
+    smooth[0] = smooth[1 if ends[0] == "mirror" else 0]
+    return smooth

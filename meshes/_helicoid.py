@@ -1,0 +1,115 @@
+"""A length of a worm's thread, and of the wheel's tooth that it generates, swept along their line of contact.
+
+Both are swept round the worm's axis. X runs along that axis, and Y from the pitch line towards the wheel. The loaded
+flanks are exact: one is the helicoid, and the other its envelope, found here with no formula for its curvature.
+The rest of each section is carried along with its flank.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline, NdBSpline, make_interp_spline
+
+from ._gmsh import MeshingError
+from .curves import Curve
+from .mesh import Placing
+
+Array = NDArray[np.float64]
+
+_STEP = 1e-4  # radians of the wheel, for differences
+
+
+@dataclass(frozen=True, eq=False)
+class HelicoidPair:
+    """The thread's flank is X = `lead` · ψ − `profile`(x), at the radius x and the angle ψ from the mid-plane.
+
+    It has moved on by `travel` since it crossed the pitch point. The sweep's t is the length along the line of contact,
+    and `angle` and `radius` give ψ and x there. The sections are drawn at the radius `drawn_at`, and the envelope is
+    found out to `band` either side of the line.
+    """
+
+    profile: Callable[[Array], Array]
+    lead: float
+    pitch_radii: tuple[float, float]
+    module: float
+    travel: float
+    angle: BSpline
+    radius: BSpline
+    drawn_at: float
+    band: float
+
+    def placing(self, flank: Curve, *, wheel: bool) -> Placing:
+        """For a section in the rack's frame whose loaded `flank` is this curve. The line crosses t = 0 at the origin."""
+        (pitch, _), middle = self.pitch_radii, np.array(self.radius(0.0))
+        samples = flank.point(np.linspace(0, flank.length, 121))
+        ends = samples[[0, -1], 1] + pitch
+        drawn = make_interp_spline(samples[:, 1] + pitch, samples[:, 0], k=5)
+        farthest = np.abs(self.radius(self.radius.t) - self.drawn_at).max()
+        below, above = np.maximum(np.abs(ends - self.drawn_at), 2 * farthest)
+        slope = float(self.profile(middle + 1e-3 * self.module) - self.profile(middle)) / (1e-3 * self.module)
+        origin = np.array([-self.profile(middle), middle, 0.0])
+        tilt = self.lead / (1 + slope**2 + (self.lead / middle) ** 2)
+
+        def thickness(x: Array) -> Array:
+            taper = 2 * slope * (np.clip(x, *ends) - pitch) * (1 if wheel else -1)
+            return np.asarray(np.maximum(np.pi * self.module / 2 + taper, 0.2 * self.module))
+
+        def place(points: Array, t: Array) -> Array:
+            x, line = points[..., 1] + pitch, self.radius(t)
+            beyond_flank = points[..., 0] - _continued(drawn, x, *ends)
+            # The section is stretched up or down its flank, to keep its small elements on the line of contact.
+            rise = x - self.drawn_at
+            moved = (
+                x
+                + (line - self.drawn_at)
+                * np.cos(np.pi / 2 * np.clip(rise / np.where(rise > 0, above, below), -1, 1)) ** 2
+            )
+            # Sections lean, so as to stand square on the flank.
+            psi = self.angle(t) - tilt / line**2 * self.module * np.tanh(beyond_flank / self.module)
+            axial = self.lead * psi - self.profile(moved) + beyond_flank * thickness(moved) / thickness(x)
+            if wheel:
+                axial = axial + self._gap(moved - line, t)
+            return np.asarray(np.stack([axial, moved * np.cos(psi), moved * np.sin(psi)], axis=-1) - origin)
+
+        return place
+
+    def _gap(self, offset: Array, t: Array) -> Array:
+        """Along X. Beyond the band it goes on opening at the same rate."""
+        within = np.stack([np.clip(offset, -self.band, self.band), t], axis=-1)
+        return np.asarray(self._envelope(within) + self._envelope(within, nu=(1, 0)) * (offset - within[..., 0]))
+
+    @cached_property
+    def _envelope(self) -> NdBSpline:
+        """The wheel's flank lies where the thread, in all its motion, comes nearest."""
+        offsets, t = np.linspace(-self.band, self.band, 13), np.linspace(*self.angle.t[[0, -1]], 41)
+        (pitch, wheel), x, psi = self.pitch_radii, self.radius(t) + offsets[:, None], self.angle(t)
+        height, z = x * np.cos(psi) - pitch - wheel, x * np.sin(psi)
+        touching = self.travel + self.lead * psi - self.profile(x)
+
+        def clearance(axial: Array, turn: Array) -> Array:
+            arm = (axial + 1j * height) * np.exp(1j * turn)
+            y = arm.imag + wheel + pitch
+            flank = self.travel + wheel * turn + self.lead * np.arctan2(z, y) - self.profile(np.hypot(y, z))
+            return np.asarray(arm.real - flank)
+
+        axial, turn = touching, np.zeros_like(x)
+        for _ in range(25):
+            before, now, after = (clearance(axial, turn + step) for step in (-_STEP, 0, _STEP))
+            bend = (before - 2 * now + after) / _STEP**2
+            turn = turn - np.clip((after - before) / (2 * _STEP) / bend, -0.03, 0.03)
+            now = clearance(axial, turn)
+            axial = axial - now * (1e-3 * self.module) / (clearance(axial + 1e-3 * self.module, turn) - now)
+        if not (np.all(bend > 0) and np.abs(now).max() < 1e-10 * self.module):
+            raise MeshingError("the worm undercuts the wheel beside the line of contact")
+        across = make_interp_spline(offsets, axial - touching, k=5)
+        along = make_interp_spline(t, across.c.T, k=5)
+        return NdBSpline((across.t, along.t), along.c.T, 5)
+
+
+def _continued(spline: BSpline, x: Array, low: float, high: float) -> Array:
+    """A spline, carried straight on beyond its range."""
+    within = np.clip(x, low, high)
+    return np.asarray(spline(within) + spline(within, 1) * (x - within))

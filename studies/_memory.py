@@ -1,0 +1,37 @@
+"""Whether a mesh of solids will fit in this machine's memory."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..fem._factors import solver_name
+
+#: Set it to the gigabytes that a run may use, in place of all that are free.
+LIMIT = "OSCULANT_MEMORY_GB"
+
+_BASE = 0.3e9  # bytes, before any mesh
+# Bytes for each unknown of a body, and for each to the power 4/3, as its factor grows. They are fitted to peaks.
+_BYTES = {"pardiso": (7000, 210), "superlu": (7000, 1100)}
+
+
+def needed(unknowns: Iterable[float]) -> float:
+    """Bytes, for elastic bodies with so many unknowns each."""
+    linear, fill = _BYTES[solver_name(3)]
+    return _BASE + sum(linear * count + fill * count ** (4 / 3) for count in unknowns)
+
+
+def available() -> float:
+    """Bytes: what this process has and what is free, within any limit that is set on it."""
+    import psutil
+
+    with contextlib.suppress(KeyError, ValueError):
+        return float(os.environ[LIMIT]) * 1e9
+    process = psutil.Process()
+    limits = [psutil.virtual_memory().available + process.memory_info().rss]
+    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    with contextlib.suppress(AttributeError):  # not every system has such limits
+        limits.append(process.rlimit(psutil.RLIMIT_AS)[0])
+    return float(min(limit for limit in limits if limit > 0))

@@ -1,0 +1,145 @@
+"""Where a contact between solids needs small elements, and where it is sought, judged from the last mesh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..fem import Body, Contact, PressureMap, Solution
+from ..meshes import Focus
+from ..meshes.curves import as_point
+from ..meshes.outline import local_scale
+from .kinds import Assembly
+
+Array = NDArray[np.float64]
+#: A focus's position in one direction, its scale and its radius.
+Spot = tuple[float, float, float]
+#: The least and the greatest position, across and then along.
+Window = Sequence[tuple[float, float]]
+
+_PATCH = 0.29  # the scale over a patch, over the patch's half-length
+_COVER = 1.05  # of the patch, so that its edge lies among small elements
+_FALL = 0.6  # the scale at an edge, over the distance in which the pressure falls to it
+_SHOULDER = 0.85  # of the nearest peak, where that fall begins
+_FIRST_WINDOW = 4  # in guessed half-widths
+
+
+@dataclass(frozen=True)
+class SolidGrading:
+    """The foci of each part's section and of its layers, and each contact's window.
+
+    `held_in` tells that the last contact was stopped by its window.
+    """
+
+    foci: dict[str, list[Focus]]
+    layer_foci: dict[str, list[Focus]]
+    windows: list[Window]
+    held_in: bool = False
+
+    @classmethod
+    def first(cls, assembly: Assembly, fineness: float) -> "SolidGrading":
+        width, length = assembly.rough_half_width, assembly.rough_half_length
+        along = (
+            [(0.0, _PATCH * length, _COVER * length)] if length else [(t, width, 0.0) for t in _shared_ends(assembly)]
+        )
+        foci = {}
+        for name, part in assembly.parts.items():
+            origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
+            foci[name] = [Focus(as_point(part.place(0, origin[:2])[0]), _PATCH * width, _COVER * width)]
+        window = [(-_FIRST_WINDOW * size, _FIRST_WINDOW * size) for size in (width, length or np.inf)]
+        return cls(foci, dict.fromkeys(assembly.parts, _on_line(along)), [window] * len(assembly.contacts))
+
+    def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "SolidGrading":
+        foci, layer_foci = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
+        windows, held_in = [], False
+        for contact, pressure, window in zip(assembly.contacts, solution.maps, self.windows, strict=True):
+            across, along = (_spots(assembly, pressure, axis) for axis in (0, 1))
+            middle = pressure.extent.mean(axis=1)
+            for name, boundary in (contact.first, contact.second):
+                surface = solution.problem.bodies[name].mesh.boundary(boundary).surface
+                assert surface is not None
+                for at, scale, radius in across:
+                    s = pressure.coordinates([[at, middle[1]], [at + scale, middle[1]]], name)[:, 0]
+                    stretch = abs(s[1] - s[0]) / scale if assembly.rough_half_length else 1
+                    foci[name].append(Focus(as_point(surface.curve.point(s[0])), stretch * scale, stretch * radius))
+                layer_foci[name] += _on_line(along)
+            windows.append(_window(pressure, window))
+            held_in |= bool(pressure.reaches("window"))
+        return SolidGrading(foci, layer_foci, windows, held_in)
+
+    def covers(self, wanted: "SolidGrading") -> bool:
+        """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
+        asks = [
+            (np.array([focus.centre]), focus.scale, own[name])
+            for own, asked in ((self.foci, wanted.foci), (self.layer_foci, wanted.layer_foci))
+            for name, foci in asked.items()
+            for focus in foci
+        ]
+        return not wanted.held_in and all(local_scale(at, own, np.inf).max() <= 1.5 * scale for at, scale, own in asks)
+
+    def layers(self, assembly: Assembly, name: str, fineness: float) -> Array:
+        sweep = assembly.parts[name].sweep
+        assert sweep is not None
+        return sweep.layers(
+            fineness, self.layer_foci[name], [] if assembly.rough_half_length else _shared_ends(assembly)
+        )
+
+    def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
+        return assembly.parts[name].meshed(fineness, self.foci[name], self.layers(assembly, name, fineness))
+
+    def contacts(self, assembly: Assembly) -> list[Contact]:
+        return [
+            replace(contact, window=window) for contact, window in zip(assembly.contacts, self.windows, strict=True)
+        ]
+
+
+def _shared_ends(assembly: Assembly) -> list[float]:
+    """The ends of the length over which the two parts lie side by side, but for a plane of symmetry."""
+    sweeps = [sweep for name in assembly.touching if (sweep := assembly.parts[name].sweep)]
+    return [t for t in (max(each.start for each in sweeps), min(each.end for each in sweeps)) if t]
+
+
+def _on_line(spots: Sequence[Spot]) -> list[Focus]:
+    return [Focus((at, 0.0), scale, radius) for at, scale, radius in spots]
+
+
+def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
+    """One that covers the patch in a direction, and one at each end from which the pressure rises steeply."""
+    (start, end), sizes = pressure.extent[axis], np.ptp(pressure.extent, axis=1) / 2
+    half = max(sizes[axis], pressure.element_size(axis, end) / 2)
+    spots = [((start + end) / 2, _PATCH * half, _COVER * half)]
+
+    # The highest pressure at each position in this direction, whatever the other.
+    lines = [np.linspace(breaks[:-1], breaks[1:], 5).T.ravel() for breaks in pressure.breaks]
+    highest = pressure(np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)).max(axis=1 - axis)
+    for side, edge in ((0, start), (-1, end)):
+        stop = pressure.ends[axis][side]
+        if stop == "mirror":
+            continue
+        if (axis, side) in pressure.reaches(stop) and stop != "window":
+            # An end is felt as far as the contact is wide, or a wall is thick.
+            wall = min(assembly.parts[name].outline.scale for name in assembly.elastic)
+            spots.append((edge, min(sizes.min(), wall) * (1 if assembly.cut_ends else 0.5), 0.0))
+            continue
+        inwards = slice(None, None, -1 if side else 1)
+        values, places = highest[inwards], lines[axis][inwards]
+        # The nearest peak is the highest point before the pressure falls by more than ripple could.
+        so_far = np.maximum.accumulate(values)
+        crest = so_far[np.argmax(np.append(so_far - values, np.inf)[1:] > 0.15 * values.max())]
+        fall = abs(places[np.argmax(values >= _SHOULDER * crest)] - edge)
+        if (scale := max(_FALL * fall, sizes.min() / 16)) < 0.6 * spots[0][1]:
+            spots.append((edge + fall * (-1 if side else 1), scale, fall))
+    return spots
+
+
+def _window(pressure: PressureMap, before: Window) -> Window:
+    """Room round the contact. Where the last window stopped it, there is as much again."""
+    window = []
+    for axis, (start, end) in enumerate(pressure.extent):
+        room = [0.1 * (end - start) + 2 * pressure.element_size(axis, edge) for edge in (start, end)]
+        for side in (0, -1):
+            if (axis, side) in pressure.reaches("window"):
+                room[side] = min(before[axis][1] - before[axis][0], 2 * np.ptp(pressure.breaks[axis]))
+        window.append((float(start - room[0]), float(end + room[1])))
+    return window

@@ -1,0 +1,112 @@
+"""The reported quantities, read from one solution between solids."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..fem import PressureMap, Solution
+from ..fem._stress_peak import Margin, StressPeak, facet_peak
+from ..fem._surface_pairing import project
+from ._measure import Level, approach
+from ._measure_stress import Reading, Stresses, peak_in, tresca, watched_measures
+from .kinds import Assembly
+
+Array = NDArray[np.float64]
+
+_PLACING, _DEPTH_PLACING = 0.07, 0.04  # the fraction of an element to within which an edge is placed, and a depth
+_AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
+
+
+def measure_solid(assembly: Assembly, solution: Solution) -> Level:
+    pressure = solution.maps[0]
+    extent, ends = pressure.extent, _searched(assembly, pressure)
+    place, peak = pressure.peak([-np.inf, ends[0]], [np.inf, ends[1]])
+    halves = np.ptp(extent, axis=1) / 2
+    placing = [_PLACING * pressure.element_size(axis, extent[axis, 1]) for axis in (0, 1)]
+    readings: dict[str, Reading] = {"peak_pressure": (peak, 0.0), "centre_pressure": (float(pressure([0, 0])), 0.0)}
+    if assembly.rough_half_length:
+        minor, major = np.argsort(halves)
+        readings |= {"semi_major": (halves[major], placing[major]), "semi_minor": (halves[minor], placing[minor])}
+    else:
+        # The contact is widest where it is most heavily loaded, unless that is a sharp end.
+        line_load, _, half_width = pressure.section(0)
+        if not pressure.runs_off:
+            half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(*ends, 21)])
+        free = [(1, side) not in pressure.reaches(pressure.ends[1][side]) for side in (0, -1)]
+        readings |= {
+            "half_width": (half_width, placing[0]),
+            "half_length": (halves[1], placing[1] * any(free)),
+            "centre_line_load": (line_load, 0.0),
+        }
+    stresses = _stresses(assembly, solution, ends)
+    readings |= stresses.readings | approach(assembly, solution)
+    if assembly.watched:
+        name, boundary = assembly.watched
+        facets = solution.problem.bodies[name].mesh.boundary(boundary).facets
+        for key, quantity in watched_measures(assembly).items():
+            found = facet_peak(solution.fields[name], quantity, facets, lambda points: np.ones(len(points)))
+            readings[key] = found.value, found.spread
+
+    unbounded = ["peak_pressure", *stresses.readings] if pressure.runs_off else []
+    probes = {}
+    for key, centre in (("peak_pressure", place), ("centre_pressure", np.zeros(2))):
+        reach = [
+            min(pressure.element_size(axis, centre[axis]), np.abs(extent[axis] - centre[axis]).min() / 2)
+            for axis in (0, 1)
+        ]
+        probes[key] = centre + _AROUND * reach
+    values = {key: None if key in unbounded else float(value) for key, (value, _) in readings.items()}
+    return Level(
+        solution.dofs, pressure, values, {key: doubt for key, (_, doubt) in readings.items()}, probes, stresses
+    )
+
+
+def _searched(assembly: Assembly, pressure: PressureMap) -> Array:
+    """The positions along the contact between which its peaks count."""
+    first, last = pressure.breaks[1][[0, -1]]
+    return np.clip(pressure.extent[1], first + assembly.cut_ends, last - assembly.cut_ends)
+
+
+def _stresses(assembly: Assembly, solution: Solution, ends: Array) -> Stresses:
+    pressure = solution.maps[0]
+    names = sorted(set(assembly.touching) & set(assembly.elastic), key=lambda name: (name != assembly.rated, name))
+    keys = ["max_shear", "max_shear_depth", *[f"{assembly.rated}_shear"] * (assembly.rated in names)]
+    stresses = Stresses(dict.fromkeys(keys, (np.nan, 0.0)))
+    if pressure.runs_off:
+        return stresses
+    peaks: dict[str, StressPeak] = {}
+    for name in names:
+        zone = _beneath(assembly, pressure, name, ends)
+        peaks[name] = peak_in(solution, name, tresca, zone, max((peak.value for peak in peaks.values()), default=0))
+    body, peak = max(peaks.items(), key=lambda item: item[1].value)
+    surface = solution.problem.bodies[body].mesh.boundary("contact").surface
+    assert surface is not None
+    depth, placing = (
+        np.linalg.norm(surface.point(project(surface, peak.point)) - peak.point),
+        _DEPTH_PLACING * peak.element_size,
+    )
+    readings = [
+        (peak.value, peak.spread),
+        (float(depth) * (depth > placing), placing),
+        (peaks[names[0]].value, peaks[names[0]].spread),
+    ]
+    return replace(stresses, readings=dict(zip(keys, readings, strict=False)), body=body, on_limit=peak.on_limit)
+
+
+def _beneath(assembly: Assembly, pressure: PressureMap, name: str, ends: Array) -> Margin:
+    """The zone within one minor half-width of the patch."""
+    reach = np.ptp(pressure.extent, axis=1).min() / 2
+    across = np.linspace(max(pressure.extent[0, 0], pressure.breaks[0][0]), pressure.extent[0, 1], 17)
+    along = np.linspace(*ends, int(np.clip(4 * np.ptp(ends) / reach, 17, 2000)))
+    positions = np.stack(np.meshgrid(across, along), axis=-1).reshape(-1, 2)
+    patch = KDTree(pressure.point(positions[pressure(positions) > 0], name))
+
+    def margin(points: Array) -> Array:
+        inside = reach - patch.query(points, distance_upper_bound=2 * reach)[0].clip(max=2 * reach)
+        near = inside > 0
+        inside[near] = np.minimum(inside[near], assembly.singular_margin(name, points[near]))
+        return np.asarray(inside)
+
+    return margin
