@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from osculant.analytic import RIGID, Material, contact_modulus
+from osculant.analytic import RIGID, Material, contact_modulus, hertz
 
 FAMILIES = ("hertz", "persson", "strelnikov")
 
@@ -70,6 +70,30 @@ def rough_case(seed: int) -> ExactCase:
     bodies = {name: case[name] | {"material": material} for name in ("body1", "body2")}
     rough = {"friction": friction, "tangential_load": [first, [first, second], "sliding"][seed % 3]}
     return ExactCase("cattaneo_mindlin", case | bodies | rough)
+
+
+def elliptical_case(seed: int) -> ExactCase:
+    """A patch of axis ratio up to about 10, a thousandth of the radius across. One in five has no symmetry."""
+    random = np.random.default_rng(seed)
+    radius, slender = _spread(random, 0.1, 1000), _spread(random, 1, 36)
+    first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
+    first, second = [(first, second), (first, RIGID), (RIGID, second)][random.integers(3)]
+    radii, angle = (
+        [
+            ([radius, radius * slender], [math.inf, math.inf]),
+            ([radius, radius], [-radius * (1 + 1 / slender), radius * _spread(random, 2, 20)]),
+            ([radius, math.inf], [math.inf, radius * slender]),
+            ([radius * slender, radius], [radius * _spread(random, 10, 100), -radius * _spread(random, 3, 20)]),
+            ([radius, math.inf], [radius * _spread(random, 1, 3), math.inf]),
+        ][seed % 5],
+        random.uniform(15, 80) if seed % 5 == 4 else 0,
+    )
+    modulus = contact_modulus(first, second)
+    unit = hertz.point_contact(load=1, radii1=tuple(radii[0]), radii2=tuple(radii[1]), modulus=modulus, angle=angle)
+    case: dict[str, Any] = {"kind": "ellipsoids", "load": float(1e-3 * radius / unit.semi_minor) ** 3, "angle": angle}
+    for name, own, material in zip(("body1", "body2"), radii, (first, second), strict=True):
+        case[name] = {"radii": own, "material": "rigid" if material.rigid else {"E": material.E, "nu": material.nu}}
+    return ExactCase("hertz", case)
 
 
 def _spread(random: np.random.Generator, low: float, high: float) -> float:

@@ -32,6 +32,7 @@ def limits(surface: SweptSurface) -> Array:
 
 def project(surface: SweptSurface, point: ArrayLike) -> Array:
     """The coordinates of the place nearest to one point. On a closed curve it must be clear of the ends."""
+    point = np.asarray(point, dtype=float)
     grid = np.stack(np.meshgrid(*surface.breaks), axis=-1).reshape(-1, 2)
     place = grid[np.linalg.norm(surface.point(grid) - point, axis=1).argmin()]
     for _ in range(6):

@@ -135,19 +135,38 @@ class Field:
         return result.reshape(*points.shape[:-1], *nodal.shape[1:])
 
 
-def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror]) -> tuple[Array, NDArray[np.int64], Array]:
-    """Points, cells and displacement of the whole body. The modelled part keeps its node numbers."""
+@dataclass(frozen=True, eq=False)
+class _MirroredField(Field):
+    """A field whose gradient is found on the modelled part alone, and then mirrored."""
+
+    cells_modelled: int
+    source: NDArray[np.int64]
+    signs: Array
+
+    @cached_property
+    def gradient(self) -> Array:
+        own = Field(
+            self.points, self.cells[: self.cells_modelled], self.displacement, self.material, self.plane
+        ).gradient
+        # A sign is 0 on a plane of symmetry, where the shear across it vanishes.
+        factors = np.maximum(self.signs[:, :, None] * self.signs[:, None], np.eye(self.points.shape[1]) * 2 - 1)
+        return np.asarray(own[self.source] * factors)
+
+
+def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror], material: Material, plane: Plane) -> Field:
+    """The field of the whole body. The modelled part keeps its node numbers."""
     points, cells = mesh.points, mesh.cells
-    source = np.arange(len(points))
+    source, signs = np.arange(len(points)), np.ones(points.shape)
     for mirror in mirrors:
         cut = mesh.boundaries.get(mirror.boundary)
         copied = ~np.isin(source, cut.nodes if cut else [])
         flip = np.where(np.arange(points.shape[1]) == mirror.axis, -1.0, 1.0)
         points = np.vstack([points, points[copied] * flip + (1 - flip) * mirror.position])
         displacement = np.vstack([displacement, displacement[copied] * flip])
-        cells = with_image(cells, copied)[0]
+        signs[~copied, mirror.axis] = 0
+        cells, signs = with_image(cells, copied)[0], np.vstack([signs, signs[copied] * flip])
         source = np.concatenate([source, source[copied]])
-    return points, cells, displacement
+    return _MirroredField(points, cells, displacement, material, plane, len(mesh.cells), source, signs)
 
 
 def _local_coordinates(element: Element, nodes: Array, points: Array) -> tuple[Array, Array]:

@@ -83,7 +83,7 @@ class PressureMap:
         for _ in range(5):
             grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
             values = self._spline(grid)
-            best = np.unravel_index(np.argmax(values >= values.max() * (1 - 1e-12)), values.shape)
+            best = divmod(int(np.argmax(values >= values.max() * (1 - 1e-12))), values.shape[1])
             lines = [
                 np.linspace(x[max(i - 1, 0)], x[min(i + 1, len(x) - 1)], 9) for x, i in zip(lines, best, strict=True)
             ]
@@ -156,7 +156,9 @@ def _without_ripple(coefficients: Array, knots: Array, ends: tuple[End, End]) ->
     if ends[0] == "mirror":  # the first two splines are one, which has an image
         places, rows = np.append(2 * places[0] - places[2:0:-1], places[1:]), np.append(rows[2:0:-1], rows[1:])
     smooth = coefficients.copy()
-    for start in range(len(rows) - 4):
+    # The steep fall at a body's own end is no ripple.
+    first, last = (2 * (end in ("square", "edge")) for end in ends)
+    for start in range(first, len(rows) - 4 - last):
         near, values = places[start : start + 5], coefficients[rows[start : start + 5]]
         difference = 1 / np.prod(near[:, None] - near + np.eye(5), axis=1)
         ripple = difference @ values / np.abs(difference).sum()

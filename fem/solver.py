@@ -92,8 +92,8 @@ def solve(problem: Problem) -> Solution:
     for (name, body), motion in zip(bodies.items(), motions, strict=True):
         given, force = problem.bodies[name], body.operator.T @ tractions
         displacement = body.loaded[:, -1] + body.deflection(force) + body.modes @ motion
-        whole = unfold(given.mesh, displacement.reshape(given.mesh.points.shape), problem.mirrors)
-        fields[name] = Field(*whole, given.material, problem.plane)
+        nodal = displacement.reshape(given.mesh.points.shape)
+        fields[name] = unfold(given.mesh, nodal, problem.mirrors, given.material, problem.plane)
     shares = np.split(tractions, np.cumsum(2 * counts)[:-1])
     found = [c.pressure(np.maximum(shares[i], 0), shares[len(counts) + i]) for i, c in enumerate(couplings)]
     pressures, maps = (

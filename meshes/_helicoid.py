@@ -19,6 +19,7 @@ from .mesh import Placing
 
 Array = NDArray[np.float64]
 
+_SQUARE = 0.4  # modules
 _STEP = 1e-4  # radians of the wheel, for differences
 
 
@@ -42,33 +43,35 @@ class HelicoidPair:
     band: float
 
     def placing(self, flank: Curve, *, wheel: bool) -> Placing:
-        """For a section in the rack's frame whose loaded `flank` is this curve. The line crosses t = 0 at the origin."""
+        """For a section in the rack's frame with this loaded `flank`. The line passes the origin at t = 0."""
         (pitch, _), middle = self.pitch_radii, np.array(self.radius(0.0))
         samples = flank.point(np.linspace(0, flank.length, 121))
         ends = samples[[0, -1], 1] + pitch
         drawn = make_interp_spline(samples[:, 1] + pitch, samples[:, 0], k=5)
         farthest = np.abs(self.radius(self.radius.t) - self.drawn_at).max()
         below, above = np.maximum(np.abs(ends - self.drawn_at), 2 * farthest)
-        slope = float(self.profile(middle + 1e-3 * self.module) - self.profile(middle)) / (1e-3 * self.module)
-        origin = np.array([-self.profile(middle), middle, 0.0])
-        tilt = self.lead / (1 + slope**2 + (self.lead / middle) ** 2)
+        origin, slope = np.array([-self.profile(middle), middle, 0.0]), self._slope(middle)
 
         def thickness(x: Array) -> Array:
             taper = 2 * slope * (np.clip(x, *ends) - pitch) * (1 if wheel else -1)
             return np.asarray(np.maximum(np.pi * self.module / 2 + taper, 0.2 * self.module))
 
         def place(points: Array, t: Array) -> Array:
-            x, line = points[..., 1] + pitch, self.radius(t)
-            beyond_flank = points[..., 0] - _continued(drawn, x, *ends)
-            # The section is stretched up or down its flank, to keep its small elements on the line of contact.
-            rise = x - self.drawn_at
-            moved = (
-                x
-                + (line - self.drawn_at)
-                * np.cos(np.pi / 2 * np.clip(rise / np.where(rise > 0, above, below), -1, 1)) ** 2
+            x, reach = points[..., 1] + pitch, _SQUARE * self.module
+            rise, beyond_flank = x - self.drawn_at, points[..., 0] - _continued(drawn, x, *ends)
+            share = np.cos(np.pi / 2 * np.clip(rise / np.where(rise > 0, above, below), -1, 1)) ** 2
+            # Its small elements narrow as the gap steepens, so that as many span the contact all along.
+            narrowed = (self._narrowing(t) - 1) * self.band * np.tanh(rise / self.band) * share
+            rise = rise + narrowed
+            # Near the line of contact, each section leans so as to stand square across it.
+            outwards, steep = self.radius(t, 1), self._slope(self.radius(t))
+            forwards = self.lead * self.angle(t, 1) - steep * outwards
+            t = t - reach * (
+                (outwards - steep * forwards) * np.tanh(rise / reach) + forwards * np.tanh(beyond_flank / reach)
             )
-            # Sections lean, so as to stand square on the flank.
-            psi = self.angle(t) - tilt / line**2 * self.module * np.tanh(beyond_flank / self.module)
+            # It is stretched up or down its flank, to keep its small elements on that line.
+            line, psi = self.radius(t), self.angle(t)
+            moved = x + narrowed + (line - self.drawn_at) * share
             axial = self.lead * psi - self.profile(moved) + beyond_flank * thickness(moved) / thickness(x)
             if wheel:
                 axial = axial + self._gap(moved - line, t)
@@ -76,15 +79,25 @@ class HelicoidPair:
 
         return place
 
+    def _slope(self, x: Array) -> Array:
+        step = 1e-3 * self.module
+        return (self.profile(x + step) - self.profile(x - step)) / (2 * step)
+
     def _gap(self, offset: Array, t: Array) -> Array:
         """Along X. Beyond the band it goes on opening at the same rate."""
         within = np.stack([np.clip(offset, -self.band, self.band), t], axis=-1)
         return np.asarray(self._envelope(within) + self._envelope(within, nu=(1, 0)) * (offset - within[..., 0]))
 
     @cached_property
+    def _narrowing(self) -> BSpline:
+        t = np.append(0, np.linspace(self.angle.t[0], self.angle.t[-1], 21))
+        bends = self._envelope(np.column_stack([0 * t, t]), nu=(2, 0))
+        return make_interp_spline(t[1:], np.sqrt(bends[0] / bends[1:]), k=5)
+
+    @cached_property
     def _envelope(self) -> NdBSpline:
         """The wheel's flank lies where the thread, in all its motion, comes nearest."""
-        offsets, t = np.linspace(-self.band, self.band, 13), np.linspace(*self.angle.t[[0, -1]], 41)
+        offsets, t = np.linspace(-self.band, self.band, 13), np.linspace(self.angle.t[0], self.angle.t[-1], 41)
         (pitch, wheel), x, psi = self.pitch_radii, self.radius(t) + offsets[:, None], self.angle(t)
         height, z = x * np.cos(psi) - pitch - wheel, x * np.sin(psi)
         touching = self.travel + self.lead * psi - self.profile(x)

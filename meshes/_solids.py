@@ -33,7 +33,8 @@ def crown(shape: Crown, drop: float, length: float) -> Drop:
         inside = np.minimum(LOGARITHMIC * (2 * z / length) ** 2, (1 + LOGARITHMIC) / 2)
         return np.asarray(drop * np.log1p(-inside) / math.log1p(-LOGARITHMIC))
 
-    return {"straight": np.zeros_like, "circular": circular, "logarithmic": logarithmic}[shape]
+    profiles: dict[Crown, Drop] = {"straight": np.zeros_like, "circular": circular, "logarithmic": logarithmic}
+    return profiles[shape]
 
 
 def prism(length: float, lift: Drop, *, half: bool) -> Sweep:

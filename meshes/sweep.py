@@ -58,7 +58,7 @@ def sweep(section: Mesh, layers: Array, place: Placing = straight) -> Mesh:
     t, size = np.empty(2 * len(layers) - 1), len(section.points)
     t[::2], t[1::2] = layers, (layers[:-1] + layers[1:]) / 2
     points = place(np.tile(section.points, (len(t), 1)), np.repeat(t, size))
-    planes = size * (2 * np.arange(len(layers) - 1)[:, None] + [0, 2, 1])
+    planes: NDArray[np.int64] = size * (2 * np.arange(len(layers) - 1)[:, None] + [0, 2, 1])
     cells = section.cells[None, :, WEDGE_NODES[:, 0]] + planes[:, None, WEDGE_NODES[:, 1]]
 
     boundaries = {"start": Boundary(section.cells), "end": Boundary(section.cells + size * (len(t) - 1))}

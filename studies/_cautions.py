@@ -63,7 +63,7 @@ def _run_off_edges(assembly: Assembly, solution: Solution, name: str) -> Iterato
             yield pressure.point([end], name), (pressure.patches[-1].end - pressure.patches[0].start) / 20
     for solid in compress(solution.maps, own):
         for axis, side in solid.reaches("edge"):
-            edge = np.linspace(*solid.extent.T, 201)
+            edge = np.linspace(solid.extent[:, 0], solid.extent[:, 1], 201)
             edge[:, axis] = solid.breaks[axis][side]
             yield (
                 solid.point(np.maximum(edge, [b[0] for b in solid.breaks]), name),

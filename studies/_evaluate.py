@@ -126,7 +126,7 @@ def _fem_result(station: Station, refinement: Refinement) -> FemResult:
         max_shear_on_limit=last.stresses.on_limit,
         patches=last.patches,
         dofs=last.dofs,
-        solver=refinement.solution and refinement.solution.solver,
+        solver=refinement.solution.solver if refinement.solution else None,
         converged=refinement.shortfall is None,
     )
 

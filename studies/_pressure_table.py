@@ -11,6 +11,8 @@ from .kinds import Assembly, Station
 
 Array = NDArray[np.float64]
 
+_BEYOND = np.array([1e-4, 0.015, 0.03, 0.05, 0.07])  # of the size of a patch, whose edge a solid mesh smears
+
 
 def pressure_table(
     radius: float | None, models: Mapping[str, Model], solved: tuple[Assembly, Pressure] | None
@@ -47,19 +49,19 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
     """A cut through the contact, its map, and for a line of contact what each section carries."""
     extent, axis = pressure.extent, 1 if assembly.rough_half_length else 0
     models = pressure_table(None, station.models, None)
-    side = np.abs(np.concatenate([models["position_mm"], _both_ways(*extent[axis], 60)]))
+    side = np.abs(np.concatenate([models["position_mm"], _both_ways(extent[axis], 60)]))
     position = np.unique(np.concatenate([-side, side]))
     cut = {"position_mm": position, "fem_MPa": pressure(np.outer(position, np.eye(2)[axis]))}
     cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
 
-    across, along = (_both_ways(*ends, 30) for ends in extent)
+    across, along = (_both_ways(ends, 30) for ends in extent)
     grid = np.stack(np.meshgrid(across, along, indexing="ij"), axis=-1).reshape(-1, 2)
     tables = {
         "pressure": cut,
         "pressure_map": {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)},
     }
     if not assembly.rough_half_length:
-        along = along[1:-1]
+        along = along[_BEYOND.size : -_BEYOND.size]
         line_load, peak, half_width = np.array([pressure.section(t) for t in along]).T
         tables["line"] = {
             "along_mm": along,
@@ -72,10 +74,11 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
     return tables
 
 
-def _both_ways(start: float, end: float, count: int) -> Array:
-    """From just before `start` to just beyond `end`."""
+def _both_ways(ends: Array, count: int) -> Array:
+    """From just before one end to just beyond the other."""
+    start, end = ends
     inside = (start + end) / 2 + (end - start) / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1))
-    return np.concatenate([[start - 0.01 * (end - start)], inside, [end + 0.01 * (end - start)]])
+    return np.concatenate([start - _BEYOND[::-1] * (end - start), inside, end + _BEYOND * (end - start)])
 
 
 def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:

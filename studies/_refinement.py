@@ -19,7 +19,7 @@ from .kinds import Assembly, Case
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
-_SIZES = ("half_width", "half_length", "semi_major", "semi_minor")
+_SIZES = ("half_width", "semi_major", "semi_minor")
 _THIRD_BAR = 0.004  # about the best relative bar of the peak pressure on the third solid mesh
 
 
@@ -27,7 +27,8 @@ _THIRD_BAR = 0.004  # about the best relative bar of the peak pressure on the th
 class Scheme:
     """How meshes of one dimension are refined: from the `coarsest` fineness, by `step` at a time.
 
-    `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out. `extra_levels` are spent on stresses alone.
+    `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out.
+    `extra_levels` are spent on stresses alone.
     """
 
     coarsest: float

@@ -41,12 +41,18 @@ class SolidGrading:
     def first(cls, assembly: Assembly, fineness: float) -> "SolidGrading":
         width, length = assembly.rough_half_width, assembly.rough_half_length
         along = (
-            [(0.0, _PATCH * length, _COVER * length)] if length else [(t, width, 0.0) for t in _shared_ends(assembly)]
+            _cover(0, length)
+            if length
+            else [(t, assembly.cut_ends / 2 or width / 2, 0.0) for t in _shared_ends(assembly)]
         )
+        if not length:
+            first, last = (0.0, *_shared_ends(assembly))[-2:]
+            half = last if not first else (last - first) / 2
+            along += _cover(last - half, half)
         foci = {}
         for name, part in assembly.parts.items():
             origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
-            foci[name] = [Focus(as_point(part.place(0, origin[:2])[0]), _PATCH * width, _COVER * width)]
+            foci[name] = [Focus(as_point(part.place(at, origin[:2])[0]), *sizes) for at, *sizes in _cover(0, width)]
         window = [(-_FIRST_WINDOW * size, _FIRST_WINDOW * size) for size in (width, length or np.inf)]
         return cls(foci, dict.fromkeys(assembly.parts, _on_line(along)), [window] * len(assembly.contacts))
 
@@ -104,11 +110,16 @@ def _on_line(spots: Sequence[Spot]) -> list[Focus]:
     return [Focus((at, 0.0), scale, radius) for at, scale, radius in spots]
 
 
+def _cover(middle: float, half: float) -> list[Spot]:
+    """A row of small discs takes far fewer elements than one large one, and the stress beneath is smooth."""
+    return [(middle + step * _COVER * half / 4, _PATCH * half, _COVER * half / 3) for step in (-2.7, -1, 1, 2.7)]
+
+
 def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
-    """One that covers the patch in a direction, and one at each end from which the pressure rises steeply."""
+    """Those that cover the patch in a direction, and one at each end from which the pressure rises steeply."""
     (start, end), sizes = pressure.extent[axis], np.ptp(pressure.extent, axis=1) / 2
     half = max(sizes[axis], pressure.element_size(axis, end) / 2)
-    spots = [((start + end) / 2, _PATCH * half, _COVER * half)]
+    spots = _cover((start + end) / 2, half)
 
     # The highest pressure at each position in this direction, whatever the other.
     lines = [np.linspace(breaks[:-1], breaks[1:], 5).T.ravel() for breaks in pressure.breaks]
@@ -120,7 +131,7 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
         if (axis, side) in pressure.reaches(stop) and stop != "window":
             # An end is felt as far as the contact is wide, or a wall is thick.
             wall = min(assembly.parts[name].outline.scale for name in assembly.elastic)
-            spots.append((edge, min(sizes.min(), wall) * (1 if assembly.cut_ends else 0.5), 0.0))
+            spots.append((edge, assembly.cut_ends / 2 or min(sizes.min(), wall) / 2, 0.0))
             continue
         inwards = slice(None, None, -1 if side else 1)
         values, places = highest[inwards], lines[axis][inwards]

@@ -16,6 +16,7 @@ from .kinds import Assembly
 Array = NDArray[np.float64]
 
 _PLACING, _DEPTH_PLACING = 0.07, 0.04  # the fraction of an element to within which an edge is placed, and a depth
+_TIP = 5  # times that, for the tip of a line, where the load may fall within one element
 _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -33,11 +34,11 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
         # The contact is widest where it is most heavily loaded, unless that is a sharp end.
         line_load, _, half_width = pressure.section(0)
         if not pressure.runs_off:
-            half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(*ends, 21)])
+            half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(ends[0], ends[1], 21)])
         free = [(1, side) not in pressure.reaches(pressure.ends[1][side]) for side in (0, -1)]
         readings |= {
             "half_width": (half_width, placing[0]),
-            "half_length": (halves[1], placing[1] * any(free)),
+            "half_length": (halves[1], _TIP * placing[1] * any(free)),
             "centre_line_load": (line_load, 0.0),
         }
     stresses = _stresses(assembly, solution, ends)
@@ -99,7 +100,7 @@ def _beneath(assembly: Assembly, pressure: PressureMap, name: str, ends: Array) 
     """The zone within one minor half-width of the patch."""
     reach = np.ptp(pressure.extent, axis=1).min() / 2
     across = np.linspace(max(pressure.extent[0, 0], pressure.breaks[0][0]), pressure.extent[0, 1], 17)
-    along = np.linspace(*ends, int(np.clip(4 * np.ptp(ends) / reach, 17, 2000)))
+    along = np.linspace(ends[0], ends[1], int(np.clip(4 * np.ptp(ends) / reach, 17, 2000)))
     positions = np.stack(np.meshgrid(across, along), axis=-1).reshape(-1, 2)
     patch = KDTree(pressure.point(positions[pressure(positions) > 0], name))
 

@@ -54,7 +54,7 @@ def test_the_largest_shear_in_sliding(friction, shear):
 
 
 def test_error_bars_cover_a_peak_of_stress_at_a_cusp():
-    found = errors(2002, friction=True)  # a high friction, and a reversed load
+    found = errors(2002, family="friction")  # a high friction, and a reversed load
     assert found["max_in_plane_shear"][0] > 0.01
     for name, (error, bar) in found.items():
         assert error <= bar, name

@@ -60,9 +60,19 @@ def test_worm_wear(tmp_path):
     assert {path.name for path in tmp_path.glob("*.png")} == {"archimedean.png", "involute.png", "curvature_factor.png"}
 
 
+def test_roller_ends(tmp_path):
+    done = study("roller-ends", out=tmp_path, quick=True)
+    assert done.statuses == {"ok": 3}
+    ratios = {
+        crown: float(row["Peak over the plane model's"].split()[0]) for crown, row in table(done.findings[0]).items()
+    }
+    assert 1.05 < ratios["logarithmic"] < ratios["circular"] < 1.5
+    assert (tmp_path / "roller_ends.png").exists()
+
+
 def test_studies_are_listed_and_a_wrong_name_is_refused(osculant, tmp_path):
     listed = [line.split()[0] for line in osculant("study").stdout.splitlines()]
-    assert listed == ["cam-butt", "close-curvature", "hertz-limits", "worm-wear"]
+    assert listed == ["cam-butt", "close-curvature", "hertz-limits", "roller-ends", "worm-wear"]
     with pytest.raises(CaseError, match="Did you mean hertz-limits"):
         study("hertz-limit", out=tmp_path)
 

@@ -17,6 +17,7 @@ from ...analytic.materials import Plane
 from ...analytic.worm import WearLaw
 from ...fem import NoSolutionError, Problem
 from ...fem._complementarity import Complementarity
+from ...fem._mortar import Coupling
 from ...fem.solver import CondensedProblem
 from ...meshes import Focus
 from ._worm_sections import Sections
@@ -105,7 +106,9 @@ def _contact(
         along = curve.point(np.linspace(0, curve.length, math.ceil(curve.length / half_width / 2)))
         bodies[name] = part.meshed(fineness, [Focus((x, y), half_width, half_width) for x, y in along])
     system = CondensedProblem(Problem(bodies, assembly.contacts, plane=plane))
-    knots, (flank, arc_lengths) = system.couplings[0].knots, system.couplings[0].surfaces["wheel"]
+    coupling = system.couplings[0]
+    assert isinstance(coupling, Coupling)
+    knots, (flank, arc_lengths) = coupling.knots, coupling.surfaces["wheel"]
     if np.ptp(arc_lengths) < 0.99 * flank.length:
         raise NoSolutionError("at the pitch point the thread does not face the whole of the wheel's flank")
 

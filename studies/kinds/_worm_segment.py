@@ -1,7 +1,7 @@
 """A segment of the worm's helicoid against its conjugate wheel tooth, as solid parts."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from ...fem import Load, Support
 from ...meshes import MeshingError, Sweep
 from ...meshes._helicoid import HelicoidPair
 from ...meshes.curves import Placement
+from ...meshes.mesh import Placing
 from ._assembly import Assembly, Part, touching
 from ._worm_sections import Sections
 
@@ -46,9 +47,7 @@ class Segment:
             on_teeth = line.worm_radius <= highest and abs(line.points[2]) <= gear.face_width / 2
             return bool(on_teeth and 0 < line.curvature < _SHARPEST * middle)
 
-        first, last = (
-            next((a for a in np.arange(1, _WIDEST) if not holds(side * a)), _WIDEST) - 0.5 for side in (-1, 1)
-        )
+        first, last = (next((a for a in range(1, _WIDEST) if not holds(side * a)), _WIDEST) - 0.5 for side in (-1, 1))
         return np.linspace(-first, last, 81)
 
     @cached_property
@@ -103,9 +102,7 @@ class Segment:
         for name, outline in outlines.items():
             place = pair.placing(outline.curve("contact"), wheel=name == "wheel")
             ends = float(self.lengths[0]), float(self.lengths[-1])
-            sweeps[name] = Sweep(
-                *ends, lambda points, t, place=place: place(points + touch, t), gear.worm_pitch_radius / 4
-            )  # type: ignore[misc]
+            sweeps[name] = Sweep(*ends, partial(_from, touch, place), gear.worm_pitch_radius / 4)
             outlines[name] = outline.placed(Placement(np.eye(2), touch))
 
         slide = gear.sliding_velocity(line.points)
@@ -135,3 +132,7 @@ class Segment:
     def _travel(self, x: float) -> float:
         gear = self.sections.gear
         return float((x - gear.worm_pitch_radius) / gear.axial_slope(x) + gear.axial_profile(x))
+
+
+def _from(origin: Array, place: Placing, points: Array, t: Array) -> Array:
+    return place(points + origin, t)

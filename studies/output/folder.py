@@ -10,13 +10,13 @@ from pathlib import Path
 
 from .._result import Result, fell_short
 from .._schema import CaseError
-from .files import FIELDS, PRESSURE, RESULT, write_numbers, write_result
+from .files import FIELDS, RESULT, TABLES, write_numbers, write_result
 from .pictures import CAPTIONS, draw_pictures
 from .report import REPORT, write_report
 
 _INDEXES = (RESULT, "sweep.json", "study.json")
 # result.json is last, so that a folder which has one is whole.
-RESULT_FILES = (PRESSURE, FIELDS, *CAPTIONS, REPORT, RESULT)
+RESULT_FILES = (*TABLES.values(), FIELDS, *CAPTIONS, REPORT, RESULT)
 
 
 def check_destination(folder: Path, own_files: Sequence[str]) -> None:

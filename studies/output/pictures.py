@@ -7,10 +7,17 @@ from pathlib import Path
 from .._result import Result
 
 CAPTIONS = {
+    "pressure_map.png": "Contact pressure over the surface, and the edge of Hertz's contact.",
     "pressure.png": "Contact pressure along the surface, with every model laid over it.",
+    "line.png": "The highest pressure and the load at each section along the line of contact.",
     "traction.png": "Shear traction on the lower body, between Coulomb's limits. The shaded stretches stick.",
     "positions.png": "Peak pressure at each position. The other pictures show the worst position, when new.",
     "depth.png": "Stress under the middle of the contact, against depth in each elastic body.",
+    "von_mises_cutaway.png": "Von Mises stress, with the near quarter cut away through the highest pressure.",
+    "max_shear_cutaway.png": "Maximum (Tresca) shear, in the same cut-away.",
+    "max_shear_surfaces.png": "Surfaces of equal maximum shear, in the far half of each body.",
+    "mesh_cutaway.png": "The last mesh, in the same cut-away.",
+    "von_mises_solids.png": "Von Mises stress on the outside of the whole assembly, on a logarithmic scale.",
     "von_mises_contact.png": "Von Mises stress at the contact. A point load or sharp corner may pass the scale.",
     "von_mises_assembly.png": "Von Mises stress in the whole assembly, on a logarithmic scale.",
     "max_shear_contact.png": "Maximum (Tresca) shear at the contact.",

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from ...analytic.hertz import LineContact
+from ...analytic.hertz import EllipticalContact, LineContact
 from .._case_file import assembly_of
 from .._result import QUANTITIES, Result
 from ..kinds import Assembly
@@ -21,6 +22,7 @@ STYLES = {
     "shtaerman": ("#e69f00", ":"),
     "persson": ("#0072b2", "-."),
     "strelnikov": ("#009e73", "--"),
+    "local_hertz": ("#0072b2", ":"),
     "cattaneo_mindlin": ("#cc79a7", "-."),
 }
 #: Colours and marks for curves that are not models.
@@ -37,11 +39,15 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def plots(result: Result) -> Iterator[tuple[str, Figure]]:
+    if result.pressure_map:
+        yield "pressure_map.png", map_plot(result)
+    if result.line:
+        yield "line.png", line_plot(result)
     if any(column.endswith("_MPa") for column in result.pressure):
         yield "pressure.png", pressure_plot(result)
     if any(column.endswith("_traction_MPa") for column in result.pressure):
         yield "traction.png", traction_plot(result)
-    if result.points:
+    if len(result.points) > 1:
         yield "positions.png", positions_plot(result)
     if result.fields:
         yield "depth.png", depth_plot(result)
@@ -53,7 +59,7 @@ def pressure_plot(result: Result) -> Figure:
     axes = figure.subplots()
     _draw_curves(axes, result, "_MPa")
     title = f"Contact pressure: {result.kind}" + ("" if result.position is None else f", at {result.position:.6g} mm")
-    if result.fem and result.fem.peak_pressure.singular:
+    if result.fem and result.fem.peak_pressure.singular and not result.pressure_map:
         # The mesh alone sets the height of the spike, so it is left to run off the top.
         fem, position = result.pressure["fem_MPa"], result.pressure["position_mm"]
         others = [model.peak_pressure or 0 for model in result.models.values()]
@@ -93,11 +99,65 @@ def _draw_curves(axes: Axes, result: Result, suffix: str) -> None:
     if shown.any():
         axes.set_xlim(position[shown][[0, -1]] + 0.06 * np.ptp(position[shown]) * np.array([-1, 1]))
     axes.set_xlabel(f"Distance along the {'major axis' if 'load' in result.case else 'surface'}, mm")
+    if result.line:
+        axes.set_xlabel("Distance across the middle of the line, mm")
     if angle is not None:
         degrees = angle[-1] / position[-1]
         scales = (lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
         axes.secondary_xaxis("top", functions=scales).set_xlabel("Angle from the line of load, degrees")
     axes.grid(alpha=0.3)
+
+
+def map_plot(result: Result) -> Figure:
+    table, hertz = result.pressure_map, result.models["hertz"]
+    across, along = np.unique(table["across_mm"]), np.unique(table["along_mm"])
+    pressure = table["fem_MPa"].reshape(len(across), -1)
+    singular = bool(result.fem and result.fem.peak_pressure.singular)
+    top = min(pressure.max(), 2 * np.median(pressure.max(axis=0))) if singular else pressure.max()
+    axes = (figure := new_figure()).subplots()
+    # The edge is smeared over an element, so the faintest pressures are left white.
+    levels = np.linspace(0.04 * top, top, 49)
+    picture = axes.contourf(along, across, pressure, levels, cmap="viridis", extend="max" if singular else "neither")
+    figure.colorbar(picture, label="Pressure, MPa", ticks=MaxNLocator(7))
+    style: dict[str, Any] = {"color": STYLES["hertz"][0], "linestyle": "--", "lw": 2}
+    if hertz.semi_major and hertz.semi_minor:
+        turn = np.linspace(0, 2 * np.pi, 181)
+        axes.plot(hertz.semi_major * np.cos(turn), hertz.semi_minor * np.sin(turn), label="Hertz's ellipse", **style)
+    elif hertz.half_width:
+        edges = hertz.half_width * np.array([1, 1, np.nan, -1, -1])
+        axes.plot(result.line["along_mm"][[0, -1, 0, 0, -1]], edges, label="Hertz's strip", **style)
+    axes.use_sticky_edges = False
+    true_shape = np.ptp(along) < 4 * np.ptp(across)
+    axes.set(xlabel="Along, mm", ylabel="Across, mm", aspect="equal" if true_shape else "auto")
+    axes.set_title("Contact pressure" + " (unbounded at the edge)" * singular + ", not to scale" * (not true_shape))
+    if axes.lines:
+        figure.legend(loc="outside lower center", frameon=False)
+    return figure
+
+
+def line_plot(result: Result) -> Figure:
+    along, (upper, lower) = (
+        result.line["along_mm"],
+        (figure := new_figure()).subplots(2, sharex=True, height_ratios=(2, 1)),
+    )
+    upper.plot(along, result.line["fem_MPa"], color="black", lw=2.6, label="Finite elements")
+    for name, model in result.models.items():
+        colour, dashes = STYLES[name]
+        if (local := result.line.get(f"{name}_MPa")) is not None:
+            upper.plot(along, local, color=colour, linestyle=dashes, lw=2, label="Hertz, at each section's own load")
+        elif model.peak_pressure:
+            upper.axhline(
+                model.peak_pressure, color=colour, linestyle=dashes, label=f"{model_name(name)}, in the plane"
+            )
+    lower.plot(along, result.line["line_load_N_per_mm"], color="black", lw=2.6)
+    singular = bool(result.fem and result.fem.peak_pressure.singular)
+    upper.set(title="Along the line of contact" + " (unbounded at the edge)" * singular, ylabel="Peak pressure, MPa")
+    lower.set(xlabel="Distance along the line, mm", ylabel="Load, N/mm")
+    for axes in (upper, lower):
+        axes.set_ylim(bottom=0)
+        axes.grid(alpha=0.3)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
 
 
 def positions_plot(result: Result) -> Figure:
@@ -130,22 +190,36 @@ def depth_plot(result: Result) -> Figure:
 
 def _draw_depth(axes: Axes, result: Result, assembly: Assembly, name: str) -> None:
     field, last = result.fields[name], result.refinement[-1]
-    start, (x, y) = assembly.parts[name].place(last.get("contact_offset") or 0)
-    inward = np.array([-y, x]) * (1 if name == assembly.touching[0] else -1)
+    if assembly.solid:
+        table = result.pressure_map
+        middle = [np.average(table[key], weights=table["fem_MPa"]) for key in ("across_mm", "along_mm")]
+        start, (tangent, up, _) = assembly.parts[name].axes(middle)
+    else:
+        start, tangent = assembly.parts[name].place(last.get("contact_offset") or 0)
+        up = np.array([-tangent[1], tangent[0]])
+    inward, half_width = (
+        up * (1 if name == assembly.touching[0] else -1),
+        last.get("half_width") or last.get("semi_minor"),
+    )
     # A solid pin's load acts at its centre, so the line stops short of it.
-    depth = np.linspace(0, min(3 * (last["half_width"] or 0), 0.75 * assembly.radius), 301)
+    depth = np.linspace(0, min(3 * (half_width or 0), 0.75 * assembly.radius), 301)
     stress = field.stress(start + depth[:, None] * inward)
-    along = x**2 * stress.xx + 2 * x * y * stress.xy + y**2 * stress.yy
-    for values, (label, colour) in zip(
-        (along, stress.xx + stress.yy - along, stress.max_shear), _COMPONENTS, strict=True
-    ):
+    along = stress.along(tangent)
+    for values, (label, colour) in zip((along, stress.along(up), stress.max_shear), _COMPONENTS, strict=True):
         axes.plot(values, depth, color=colour, label=label, lw=2)
     depth = depth[np.isfinite(along)] if np.isfinite(along).sum() > 1 else depth
     hertz = result.models.get("hertz")
-    if hertz and hertz.half_width and hertz.peak_pressure:
-        contact = LineContact(hertz.half_width, hertz.peak_pressure)
-        exact = contact.stress(0, depth, nu=field.material.nu, plane=field.plane)
-        for values, (_, colour) in zip((exact.xx, exact.zz, exact.max_shear), _COMPONENTS, strict=True):
+    if hertz and hertz.peak_pressure:
+        if hertz.semi_major and hertz.semi_minor:
+            ellipse = EllipticalContact(hertz.semi_major, hertz.semi_minor, hertz.peak_pressure, 0.0, 0.0)
+            exact = ellipse.stress(0, 0, depth, nu=field.material.nu)
+            across = exact.yy
+        else:
+            exact = LineContact(hertz.half_width, hertz.peak_pressure).stress(
+                0, depth, nu=field.material.nu, plane=field.plane
+            )
+            across = exact.xx
+        for values, (_, colour) in zip((across, exact.zz, exact.max_shear), _COMPONENTS, strict=True):
             axes.plot(values, depth, color=colour, linestyle="--", lw=1)
         axes.lines[-1].set_label("Hertz")
     axes.set_ylim(depth[-1], 0)
@@ -161,9 +235,9 @@ def convergence_plot(result: Result) -> Figure:
         for name, value in last.items()
         if value and any(abs((level[name] or 0) / value - 1) > 1e-9 for level in result.refinement)
     ]
-    names = [name for name in ("peak_pressure", "half_width", "max_shear", "centre_pressure") if name in moving][
-        :3
-    ] or ["half_width"]
+    names = [
+        name for name in ("peak_pressure", "half_width", "semi_major", "max_shear", "centre_pressure") if name in moving
+    ][:3] or ["centre_pressure"]
     figure = new_figure()
     panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     dofs = [level["dofs"] or 0 for level in result.refinement]

@@ -6,16 +6,20 @@ is saved. It imports nothing of the package, so that it starts quickly.
 
 import pickle
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
+_PLAIN = {"show_scalar_bar": False, "render": False, "reset_camera": False}
+_LINES = {"color": "#565e66", "lighting": False, **_PLAIN}
+
 
 class Shape(TypedDict):
-    """A body's quadratic triangles, and named values at their nodes."""
+    """A body's quadratic triangles or wedges, and named values at their nodes."""
 
     points: NDArray[np.float64]
     cells: NDArray[np.int64]
@@ -23,16 +27,23 @@ class Shape(TypedDict):
 
 
 class Scene(TypedDict):
-    """Bodies within y = ±1, and for each shot the `add_mesh` options of each. "mesh" shots show the cells."""
+    """Bodies within y = ±1, and for each shot the `add_mesh` options of each. "mesh" shots show the cells.
 
+    Solids are seen from a corner. Where they have a `box` of half-sizes, only that is drawn, less the near quarter
+    beyond `cut`. A shot whose options have "levels" shows the surfaces on which the values are those.
+    """
+
+    box: NotRequired[NDArray[np.float64]]
+    cut: NotRequired[float]
     size: tuple[int, int]
     shapes: dict[str, Shape]
     shots: dict[str, dict[str, dict[str, Any]]]
 
 
 def grid(shape: Shape) -> pv.UnstructuredGrid:
+    kind = pv.CellType.QUADRATIC_TRIANGLE if shape["cells"].shape[1] == 6 else pv.CellType.BIQUADRATIC_QUADRATIC_WEDGE
     cells = pv.UnstructuredGrid(
-        {pv.CellType.QUADRATIC_TRIANGLE: shape["cells"]}, np.pad(shape["points"], ((0, 0), (0, 1)))
+        {kind: shape["cells"]}, np.pad(shape["points"], ((0, 0), (0, 3 - shape["points"].shape[1])))
     )
     for name, values in shape["values"].items():
         cells.point_data[name] = values
@@ -44,10 +55,96 @@ def smooth(cells: pv.UnstructuredGrid) -> pv.PolyData:
     return cells.extract_surface(nonlinear_subdivision=2, algorithm="dataset_surface")
 
 
+def flat_wedges(shape: Shape) -> pv.UnstructuredGrid:
+    """Each quadratic wedge as eight flat ones, which VTK cuts many times faster."""
+    faces = np.array([[0, 1, 2, 6, 7, 8], [12, 13, 14, 15, 16, 17], [3, 4, 5, 9, 10, 11]])
+    quarters = faces[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]]
+    wedges = np.concatenate([quarters[:-1], quarters[1:]], axis=2).reshape(-1, 6)
+    cells = pv.UnstructuredGrid({pv.CellType.WEDGE: shape["cells"][:, wedges].reshape(-1, 6)}, shape["points"])
+    cells.point_data.update(shape["values"])
+    return cells
+
+
+def skin(cells: pv.DataSet) -> pv.PolyData:
+    return cells.extract_surface(algorithm="dataset_surface")
+
+
+def look_from_corner(plotter: pv.Plotter, centre: NDArray[np.float64], half_sizes: NDArray[np.float64]) -> None:
+    reach = float(np.linalg.norm(half_sizes))
+    plotter.camera_position = [centre + 4 * reach * np.array([0.72, 0.36, 0.6]), centre, (0, 1, 0)]
+    plotter.camera.parallel_projection, plotter.camera.parallel_scale = (
+        True,
+        reach * (0.85 if half_sizes[1] < 0.7 * reach else 1.02),
+    )
+    plotter.reset_camera_clipping_range()
+
+
 def look_down(plotter: pv.Plotter, centre: tuple[float, float], half_height: float) -> None:
     plotter.camera_position = [(*centre, half_height), (*centre, 0), (0, 1, 0)]
     plotter.camera.parallel_projection, plotter.camera.parallel_scale = True, half_height
     plotter.camera.clipping_range = (0.5 * half_height, 1.5 * half_height)
+
+
+def _draw_plane(plotter: pv.Plotter, scene: Scene) -> Iterator[str]:
+    grids = {name: grid(shape) for name, shape in scene["shapes"].items()}
+    surfaces = {name: smooth(cells) for name, cells in grids.items()}
+    outlines = {n: s.extract_feature_edges(feature_edges=False, manifold_edges=False) for n, s in surfaces.items()}
+    for shot, bodies in scene["shots"].items():
+        for name, options in bodies.items():
+            lines, width = (grids[name].extract_all_edges(), 1) if shot == "mesh" else (outlines[name], 2)
+            plotter.add_mesh(surfaces[name], name=name, lighting=False, **options, **_PLAIN)
+            plotter.add_mesh(lines.translate((0, 0, 0.01)), name=f"{name} lines", line_width=width, **_LINES)
+        look_down(plotter, (0, 0), 1)
+        yield shot
+
+
+def _draw_solids(plotter: pv.Plotter, scene: Scene) -> Iterator[str]:
+    box, cut = scene.get("box"), scene.get("cut", 0.0)
+    pieces = {
+        name: _cut_away(shape, box, cut) if box is not None else [grid(shape)]
+        for name, shape in scene["shapes"].items()
+    }
+    for shot, bodies in scene["shots"].items():
+        plotter.clear_actors()
+        for name, options in bodies.items():
+            levels = options.pop("levels", None)
+            if shot == "mesh" and box is not None:
+                cells = _whole_cells(scene["shapes"][name], box, cut)
+                surfaces, lines = (
+                    [smooth(cells)],
+                    [smooth(cells.separate_cells()).extract_feature_edges()] if cells.n_cells else [],
+                )
+            elif levels:
+                surfaces = [pieces[name][0].contour(levels, options["scalars"])] if "scalars" in options else []
+                lines = [pieces[name][0].outline()]
+            else:
+                surfaces = [smooth(piece) for piece in pieces[name] if piece.n_cells]
+                lines = [surface.extract_feature_edges() for surface in surfaces if box is None]
+            for surface in (surface for surface in surfaces if surface.n_points):
+                plotter.add_mesh(
+                    surface, ambient=0.45 if levels else 0.75, diffuse=0.6 if levels else 0.3, **options, **_PLAIN
+                )
+            for line in (line for line in lines if line.n_points):
+                plotter.add_mesh(line, line_width=1.5, **_LINES)
+        everything = np.vstack([shape["points"] for shape in scene["shapes"].values()])
+        look_from_corner(plotter, np.zeros(3), np.abs(everything).max(axis=0) if box is None else box)
+        yield shot
+
+
+def _cut_away(shape: Shape, box: NDArray[np.float64], cut: float) -> list[pv.UnstructuredGrid]:
+    """What the box holds of a body: its far half, and the far part of its near half."""
+    cells = flat_wedges(shape)
+    for outward in np.vstack([np.eye(3), -np.eye(3)]):
+        cells = cells.clip(outward, outward * box)
+    hair = 1e-4  # off the planes of nodes
+    return [cells.clip("x", (hair, 0, 0)), cells.clip("-x", (hair, 0, 0)).clip("z", (0, 0, cut + hair))]
+
+
+def _whole_cells(shape: Shape, box: NDArray[np.float64], cut: float) -> pv.UnstructuredGrid:
+    nodes = shape["points"][shape["cells"]]
+    middles = nodes.mean(axis=1)
+    kept = np.all(np.abs(nodes).max(axis=1) < 1.15 * box, axis=1) & ((middles[:, 0] < 0) | (middles[:, 2] < cut))
+    return grid(shape).extract_cells(np.flatnonzero(kept))
 
 
 def main(job: Path) -> None:
@@ -55,18 +152,9 @@ def main(job: Path) -> None:
     theme = pv.themes.DocumentTheme()
     theme.anti_aliasing, theme.multi_samples = None, 0
     plotter = pv.Plotter(off_screen=True, theme=theme, window_size=list(next(iter(scenes.values()))["size"]))
-    plain = {"lighting": False, "show_scalar_bar": False, "render": False, "reset_camera": False}
     for place, scene in scenes.items():
-        grids = {name: grid(shape) for name, shape in scene["shapes"].items()}
-        surfaces = {name: smooth(cells) for name, cells in grids.items()}
-        outlines = {n: s.extract_feature_edges(feature_edges=False, manifold_edges=False) for n, s in surfaces.items()}
-        for shot, bodies in scene["shots"].items():
-            for name, options in bodies.items():
-                lines, width = (grids[name].extract_all_edges(), 1) if shot == "mesh" else (outlines[name], 2)
-                plotter.add_mesh(surfaces[name], name=name, **options, **plain)
-                raised = lines.translate((0, 0, 0.01))
-                plotter.add_mesh(raised, name=f"{name} lines", color="#565e66", line_width=width, **plain)
-            look_down(plotter, (0, 0), 1)
+        solid = next(iter(scene["shapes"].values()))["points"].shape[1] == 3
+        for shot in (_draw_solids if solid else _draw_plane)(plotter, scene):
             plotter.render()
             np.save(job.with_name(f"{shot}_{place}.npy"), plotter.screenshot(return_img=True))
             print(f"{shot}_{place}", flush=True)

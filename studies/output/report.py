@@ -24,6 +24,7 @@ def write_report(result: Result, folder: Path) -> None:
         quantities=wording.quantity_rows(result),
         models=wording.model_rows(result),
         tables=wording.extra_tables(result),
+        judged=wording.judged_headers(result),
         labels=QUANTITIES,
         inputs=list(dotted(result.case)),
         pictures=[(embedded(folder / name), caption) for name, caption in pictures.items()],

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from .._result import Result
+from .solid_view import Box
 from .stress_view import ASPECT, LABELS, RIGID_COLOUR, Frame, Scale, StressView
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 _RENDERER = Path(__file__).with_name("renderer.py")
 _PATIENCE = 600  # seconds
 _HEIGHT = 1000  # pixels; more than is shown, so that scaling down smooths the edges
+_LEVELS = (0.5, 0.7, 0.9)  # of the top of the scale
+_QUANTITY = {"surfaces": "max_shear"}
 _BODY_COLOURS = ("#fbe3c5", "#cfe4f5", "#d8ecd0")
 
 
@@ -44,7 +47,7 @@ def scenes(result: Result) -> Iterator[Iterator[tuple[str, Figure]]]:
     view = StressView(result)
     with tempfile.TemporaryDirectory() as scratch:
         job, log = Path(scratch) / "job.pickle", Path(scratch) / "log.txt"
-        job.write_bytes(pickle.dumps({place: _scene(view, frame) for place, frame in view.frames.items()}))
+        job.write_bytes(pickle.dumps({place: _scene(view, place) for place in view.frames}))
         with (
             log.open("wb") as errors,
             subprocess.Popen(
@@ -64,21 +67,43 @@ def scenes(result: Result) -> Iterator[Iterator[tuple[str, Figure]]]:
                 renderer.kill()
 
 
-def _scene(view: StressView, frame: Frame) -> "Scene":
-    shots = {quantity: view.paints(view.scales(quantity, frame)) for quantity in LABELS}
-    shots["mesh"] = {name: {"color": colour} for name, colour in zip(view.fields, _BODY_COLOURS, strict=False)}
+def _shots(view: StressView, place: str) -> dict[str, str]:
+    """What is drawn in one frame, and the name of its picture."""
+    if not view.solid:
+        return {shot: f"{shot}_{place}.png" for shot in (*view.quantities, "mesh")}
+    if place == "assembly":
+        return {"von_mises": "von_mises_solids.png"}
+    return {shot: f"{shot}_cutaway.png" for shot in (*view.quantities, "mesh")} | {"surfaces": "max_shear_surfaces.png"}
+
+
+def _scene(view: StressView, place: str) -> "Scene":
+    frame = view.frames[place]
     shapes = {name: view.shape(name, frame) for name in view.bodies(frame)}
-    shots = {shot: {name: paints[name] for name in shapes} for shot, paints in shots.items()}
-    return {"size": (round(ASPECT * _HEIGHT), _HEIGHT), "shapes": shapes, "shots": shots}
+    scene: Scene = {"size": (round(ASPECT * _HEIGHT), _HEIGHT), "shapes": shapes, "shots": {}}
+    for shot in _shots(view, place):
+        paints: dict[str, dict[str, Any]] = {
+            name: {"color": c} for name, c in zip(view.fields, _BODY_COLOURS, strict=False)
+        }
+        if shot != "mesh":
+            paints = view.paints(view.scales(_QUANTITY.get(shot, shot), frame))
+        if shot == "surfaces":
+            paints = {
+                name: own | {"levels": [own.get("clim", (0, 1))[1] * k for k in _LEVELS]}
+                for name, own in paints.items()
+            }
+        scene["shots"][shot] = {name: paints[name] for name in shapes}
+    if isinstance(frame, Box) and not frame.whole:
+        scene["box"], scene["cut"] = frame.drawn_sizes, frame.cut * frame.drawn_sizes[2] / frame.half_sizes[2]
+    return scene
 
 
 def _figures(view: StressView, renderer: "subprocess.Popen[bytes]", log: Path) -> Iterator[tuple[str, Figure]]:
-    awaited = {f"{shot}_{place}": (shot, place) for place in view.frames for shot in (*LABELS, "mesh")}
+    awaited = {f"{shot}_{place}": (shot, place) for place in view.frames for shot in _shots(view, place)}
     for line in renderer.stdout or ():
         if (name := line.decode(errors="replace").strip()) in awaited:
             shot, place = awaited.pop(name)
             yield (
-                f"{name}.png",
+                _shots(view, place)[shot],
                 _figure(view, shot, view.frames[place], np.load(log.with_name(f"{name}.npy"))),
             )
         if not awaited:
@@ -87,16 +112,22 @@ def _figures(view: StressView, renderer: "subprocess.Popen[bytes]", log: Path) -
     raise RendererError(last_words or f"exit code {renderer.wait()}")
 
 
-def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8]) -> Figure:
+def _figure(view: StressView, shot: str, frame: Frame | Box, image: NDArray[np.uint8]) -> Figure:
     figure = Figure(figsize=(7.2, 5.4), dpi=150)
     axes = figure.add_axes((0.12, 0.10, 0.82 * ASPECT * 5.4 / 7.2, 0.82))
-    (left, bottom), (right, top) = frame.centre - frame.half_sizes, frame.centre + frame.half_sizes
     shown = Image.fromarray(image).resize(np.round(axes.bbox.size).astype(int).tolist(), Image.Resampling.LANCZOS)
-    axes.imshow(shown, extent=(left, right, bottom, top), interpolation="nearest", aspect="auto")
-    axes.set(xlabel="x, mm", ylabel="y, mm")
-    axes.ticklabel_format(scilimits=(-3, 5))
+    if isinstance(frame, Box):
+        axes.imshow(shown, interpolation="nearest", aspect="auto")
+        axes.set(xticks=[], yticks=[], xlabel=frame.caption, frame_on=False)
+    else:
+        (left, bottom), (right, top) = frame.centre - frame.half_sizes, frame.centre + frame.half_sizes
+        axes.imshow(shown, extent=(left, right, bottom, top), interpolation="nearest", aspect="auto")
+        axes.set(xlabel="x, mm", ylabel="y, mm")
+        axes.ticklabel_format(scilimits=(-3, 5))
 
     title = f"{LABELS.get(shot, 'Mesh')} {frame.title}"
+    if shot == "surfaces":
+        shot, title = _QUANTITY[shot], f"Maximum shear at {', '.join(f'{100 * k:g}' for k in _LEVELS)} % of the scale"
     names = [f"{name} (rigid)" if field.material.rigid else name for name, field in view.fields.items()]
     legend = dict(zip(names, _BODY_COLOURS, strict=False))
     if shot != "mesh":

@@ -1,6 +1,7 @@
 """What the stress pictures and the interactive window share: frames, shapes and colour scales."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,8 @@ from ...fem import Field
 from ...meshes.curves import as_point
 from .._case_file import assembly_of
 from .._result import Result
+from ..kinds import Assembly
+from .solid_view import Box, boxes
 
 if TYPE_CHECKING:
     from .renderer import Shape
@@ -44,6 +47,12 @@ class Frame:
     def contains(self, points: Array, factor: float = 1) -> NDArray[np.bool_]:
         return np.asarray(np.all(np.abs(points - self.centre) <= factor * self.half_sizes, axis=-1))
 
+    def drawn(self, points: Array) -> Array:
+        return (points - self.centre) / self.half_height
+
+    def touches(self, cells: Array) -> NDArray[np.bool_]:
+        return np.asarray(self.contains(cells, 2).any(axis=1))
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -69,34 +78,25 @@ class StressView:
         self._regular = {name: assembly.singular_margin(name, self.fields[name].points) > 0 for name in self._values}
         self._singular = bool(result.fem and result.fem.peak_pressure.singular)
 
-        last, radius = result.refinement[-1], assembly.radius
-        angle = float(last["half_width"] or 0) / radius
-        middle, (x, y) = assembly.parts[assembly.touching[1]].place(last.get("contact_offset") or 0)
-        rise = radius * (1 - math.cos(angle)) if angle > 0.3 and assembly.angles else 0.0
-        reach = radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7)
-        self.frames = {
-            "contact": Frame(as_point(middle + np.array([-y, x]) * rise / 2), reach, False, "at the contact")
-        }
-        if name := assembly.close_up:
-            self.frames["body"] = _around(self.fields[name].points, 0.62, f"in the {name}")
-        everything = np.vstack([field.points for field in self.fields.values()])
-        self.frames["assembly"] = _around(everything, 0.52, "in the whole assembly")
+        self.solid = assembly.solid
+        self.quantities = [name for name in LABELS if name != "fringes" or not self.solid]
+        self.frames: Mapping[str, Frame | Box] = (boxes if self.solid else _frames)(result, assembly)
 
-    def bodies(self, frame: Frame) -> list[str]:
+    def bodies(self, frame: Frame | Box) -> list[str]:
         return [name for name, field in self.fields.items() if frame.contains(field.points).any()]
 
-    def shape(self, name: str, frame: Frame) -> "Shape":
+    def shape(self, name: str, frame: Frame | Box) -> "Shape":
         """A body's cells near a frame, in half-heights from its centre, since OpenGL keeps few digits."""
         field = self.fields[name]
-        cells = field.cells if frame.whole else field.cells[frame.contains(field.points, 2)[field.cells].any(axis=1)]
+        cells = field.cells if frame.whole else field.cells[frame.touches(field.points[field.cells])]
         nodes, cells = np.unique(cells, return_inverse=True)
         return {
-            "points": (field.points[nodes] - frame.centre) / frame.half_height,
+            "points": frame.drawn(field.points[nodes]),
             "cells": cells.reshape(-1, field.cells.shape[1]),
             "values": {quantity: values[nodes] for quantity, values in self._values.get(name, {}).items()},
         }
 
-    def scales(self, quantity: str, frame: Frame) -> list[Scale]:
+    def scales(self, quantity: str, frame: Frame | Box) -> list[Scale]:
         tops = {name: self._top(name, quantity, frame) for name in self.bodies(frame) if name in self._values}
         apart = not frame.whole and max(tops.values()) > _UNEQUAL * min(tops.values())
         groups = [(name,) for name in tops] if apart else [tuple(tops)]
@@ -117,7 +117,7 @@ class StressView:
                 }
         return options
 
-    def _top(self, name: str, quantity: str, frame: Frame) -> float:
+    def _top(self, name: str, quantity: str, frame: Frame | Box) -> float:
         """The highest stress worth a colour of its own."""
         field, values = self.fields[name], self._values[name][quantity]
         if quantity == "fringes" and frame.whole:
@@ -129,7 +129,7 @@ class StressView:
         # Where the contact itself is singular, its edge holds a good part of the nodes.
         return float(np.percentile(regular, 80) if self._singular else regular.max())
 
-    def _scale(self, quantity: str, frame: Frame, bodies: tuple[str, ...], top: float) -> Scale:
+    def _scale(self, quantity: str, frame: Frame | Box, bodies: tuple[str, ...], top: float) -> Scale:
         highest = max(self._values[n][quantity][frame.contains(self.fields[n].points)].max() for n in bodies)
         top = min(highest, 1.5 * top)
         if quantity == "fringes":
@@ -140,7 +140,28 @@ class StressView:
             count = math.ceil(top / step)
             return Scale(quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step)
         colours = colormaps["viridis" if quantity == "max_shear" else "inferno"]
-        return Scale(quantity, bodies, colours, (top / 10**_DECADES * frame.whole, top), frame.whole, highest > top)
+        return Scale(
+            quantity,
+            bodies,
+            colours,
+            (top / 10 ** (_DECADES + self.solid) * frame.whole, top),
+            frame.whole,
+            highest > top,
+        )
+
+
+def _frames(result: Result, assembly: Assembly) -> dict[str, Frame]:
+    last, radius = result.refinement[-1], assembly.radius
+    angle = float(last["half_width"] or 0) / radius
+    middle, (x, y) = assembly.parts[assembly.touching[1]].place(last.get("contact_offset") or 0)
+    rise = radius * (1 - math.cos(angle)) if angle > 0.3 and assembly.angles else 0.0
+    reach = radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7)
+    frames = {"contact": Frame(as_point(middle + np.array([-y, x]) * rise / 2), reach, False, "at the contact")}
+    if name := assembly.close_up:
+        frames["body"] = _around(result.fields[name].points, 0.62, f"in the {name}")
+    everything = np.vstack([field.points for field in result.fields.values()])
+    frames["assembly"] = _around(everything, 0.52, "in the whole assembly")
+    return frames
 
 
 def _around(points: Array, share: float, title: str) -> Frame:

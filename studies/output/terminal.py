@@ -27,7 +27,7 @@ def print_result(result: Result, console: Console) -> None:
     models = wording.model_rows(result)
     if result.fem:
         verdict = f"At {100 * result.case['accept']:g} %"
-        table = _table("Model", ["Peak, MPa", "Deviation", "Half-width, mm", "Deviation"], verdict)
+        table = _table("Model", wording.judged_headers(result), verdict)
         table.columns[0].no_wrap = True
         for model in models:
             table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))

@@ -4,15 +4,17 @@ import functools
 import os
 import sys
 
+import numpy as np
 import pyvista as pv
 
 from .._result import Result
 from .._schema import CaseError
-from .renderer import grid, look_down, smooth
+from .renderer import flat_wedges, grid, look_down, look_from_corner, skin, smooth
+from .solid_view import Box
 from .stress_view import LABELS, Frame, StressView
 
 _MILLIMETRES = Frame((0.0, 0.0), 1.0, whole=True)
-_KEYS = "1 von Mises   2 shear   3 fringes   m mesh"
+_KEYS = {"von_mises": "von Mises", "max_shear": "shear", "fringes": "fringes"}
 _BAR = {
     "fmt": "%.3g",
     "color": "black",
@@ -25,19 +27,31 @@ _BAR = {
 
 
 class Window:
-    """Drag to pan and scroll to zoom. Keys choose the quantity and the frame."""
+    """Drag to pan and scroll to zoom. Keys choose the quantity and the frame.
+
+    Solids turn as they are dragged, and are cut by a plane that is moved by its frame and turned by its arrow.
+    """
 
     def __init__(self, result: Result, plotter: pv.Plotter) -> None:
         self._view, self._plotter = StressView(result), plotter
         self._quantity, self._frame = "von_mises", self._view.frames["contact"]
-        grids = {name: grid(self._view.shape(name, _MILLIMETRES)) for name in result.fields}
-        self._surfaces = {name: smooth(cells) for name, cells in grids.items()}
-        self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
-        places = "   ".join(f"{place[0]} {place}" for place in self._view.frames)
-        keys = plotter.add_text(f"{_KEYS}   {places}   q quit", position="upper_left", font_size=10, color="black")
+        if isinstance(self._frame, Box):
+            in_place = Box(self._frame.centre, self._frame.axes, np.ones(3), whole=True, title="")
+            shapes = {name: self._view.shape(name, in_place) for name in result.fields}
+            self._solids = {name: flat_wedges(shape) for name, shape in shapes.items()}
+            self._surfaces = {name: skin(cells) for name, cells in self._solids.items()}
+            self._meshes = []
+        else:
+            grids = {name: grid(self._view.shape(name, _MILLIMETRES)) for name in result.fields}
+            self._surfaces = {name: smooth(cells) for name, cells in grids.items()}
+            self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
+            plotter.enable_2d_style()
+        numbered = dict(zip("123", self._view.quantities, strict=False))
+        listed = [f"{key} {_KEYS[name]}" for key, name in numbered.items()] + ["m mesh"] * bool(self._meshes)
+        listed += [f"{place[0]} {place}" for place in self._view.frames]
+        keys = plotter.add_text("   ".join([*listed, "q quit"]), position="upper_left", font_size=10, color="black")
         keys.prop.background_color, keys.prop.background_opacity = "white", 0.9
-        plotter.enable_2d_style()
-        actions = {str(key): functools.partial(self.colour_by, name) for key, name in enumerate(LABELS, start=1)}
+        actions = {key: functools.partial(self.colour_by, name) for key, name in numbered.items()}
         actions |= {place[0]: functools.partial(self.look_at, place) for place in self._view.frames}
         for key, action in {**actions, "m": self.toggle_mesh, "q": plotter.iren.terminate_app}.items():
             plotter.clear_events_for_key(key)
@@ -57,11 +71,16 @@ class Window:
             for name in scale.bodies
         }
         for name, options in self._view.paints(scales).items():
+            if not self._surfaces[name].n_points:
+                self._plotter.remove_actor(name)
+                continue
             bar = _BAR | {"title": titles.get(name), "position_y": 0.01 + 0.1 * len(self._plotter.scalar_bars)}
             self._plotter.add_mesh(
                 self._surfaces[name],
                 name=name,
-                lighting=False,
+                lighting=self._view.solid,
+                ambient=0.7 * self._view.solid,
+                diffuse=1 - 0.65 * self._view.solid,
                 scalar_bar_args=bar,
                 reset_camera=False,
                 **options,
@@ -69,9 +88,24 @@ class Window:
 
     def look_at(self, place: str) -> None:
         self._frame = self._view.frames[place]
-        look_down(self._plotter, self._frame.centre, self._frame.half_height)
-        for actor in self._meshes:
-            actor.position = (0, 0, 0.01 * self._frame.half_height)
+        if isinstance(self._frame, Box):
+            contact = self._view.frames["contact"]
+            assert isinstance(contact, Box)
+            middle, halves = contact.axes @ (self._frame.centre - contact.centre), self._frame.half_sizes
+            bounds = np.column_stack([middle - halves, middle + halves]).ravel()
+            self._plotter.clear_plane_widgets()
+            self._plotter.add_plane_widget(self.cut, "x", (0, 0, 0), bounds, color="grey", outline_translation=False)
+            look_from_corner(self._plotter, middle, halves)
+        else:
+            look_down(self._plotter, self._frame.centre, self._frame.half_height)
+            for actor in self._meshes:
+                actor.position = (0, 0, 0.01 * self._frame.half_height)
+        self.colour_by(self._quantity)
+
+    def cut(self, normal: tuple[float, float, float], origin: tuple[float, float, float]) -> None:
+        """Show what lies behind a plane."""
+        for name, cells in self._solids.items():
+            self._surfaces[name].copy_from(skin(cells.clip(normal, origin)))
         self.colour_by(self._quantity)
 
     def toggle_mesh(self) -> None:

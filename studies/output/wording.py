@@ -4,8 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._result import QUANTITIES, RATINGS, Estimate, ModelResult, Result
 from .._verdict import judged
+
+_SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
 
 
 @dataclass(frozen=True)
@@ -27,11 +31,25 @@ class ModelRow:
 
 
 def title(result: Result) -> str:
+    if result.case.get("dimension") == 3:
+        return f"{result.kind}, in three dimensions"
     return result.kind if "load" in result.case else f"{result.kind}, plane {result.case['plane']}"
 
 
+def judged_headers(result: Result) -> list[str]:
+    """The headings over each model's `cells`."""
+    labels = {
+        "peak_pressure": "Peak, MPa",
+        "half_width": "Half-width, mm",
+        "semi_major": "Major, mm",
+        "semi_minor": "Minor, mm",
+    }
+    patch = "load" in result.case
+    return [header for name in judged(patch=patch) for header in (labels[name], "Off by" if patch else "Deviation")]
+
+
 def model_name(name: str) -> str:
-    return "Finite elements" if name == "fem" else "–".join(word.capitalize() for word in name.split("_"))
+    return {"fem": "Finite elements", "cattaneo_mindlin": "Cattaneo–Mindlin"}.get(name, name.replace("_", " ").title())
 
 
 def states(result: Result) -> dict[str, dict[float, dict[str, Any]]]:
@@ -91,6 +109,7 @@ def headline(result: Result) -> str:
     if not fem.dofs:
         return "No finite-element solution was found."
     meshes = f"{len(result.refinement)} meshes, the last with {fem.dofs:,} unknowns"
+    meshes += f", factorised by {_SOLVERS[fem.solver]}" if fem.solver else ""
     worst = "" if result.position is None else f" This is the worst position, {result.position:.6g} mm, when new."
     return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}.{worst}"
 
@@ -111,6 +130,13 @@ def findings(result: Result) -> list[str]:
         and abs(moved := fem.contact_offset.value or 0) > (fem.half_width.value or 0) / 10
     ):
         lines.append(f"The contact has moved {moved:+.3g} mm from the point of first touch. No verdict counts that.")
+    if "local_hertz_MPa" in result.line:
+        inner = np.abs(result.line["along_mm"] - result.line["along_mm"].mean()) < 0.4 * np.ptp(result.line["along_mm"])
+        inner &= result.line["fem_MPa"] > 0
+        off = np.abs(result.line["local_hertz_MPa"][inner] / result.line["fem_MPa"][inner] - 1).max(initial=0)
+        lines.append(
+            f"Given each section's own load, Hertz is within {100 * off:.1f} % over the middle four fifths of the line."
+        )
     if fem.stick_half_width and fem.half_width:
         share = (fem.stick_half_width.value or 0) / (fem.half_width.value or math.inf)
         lines.append(f"{100 * share:.0f} % of the contact's width sticks." if share else "The whole contact slips.")

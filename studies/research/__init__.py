@@ -10,13 +10,14 @@ from ..sweeps.pools import open_pool
 from ..sweeps.store import Point, Store
 from ..sweeps.summary import Summary, Sweep
 from ..sweeps.table import row
-from . import cam_butt, close_curvature, hertz_limits, worm_wear
+from . import cam_butt, close_curvature, hertz_limits, roller_ends, worm_wear
 from ._base import Row, Study
 
 STUDIES: dict[str, Study] = {
     "cam-butt": cam_butt.STUDY,
     "close-curvature": close_curvature.STUDY,
     "hertz-limits": hertz_limits.STUDY,
+    "roller-ends": roller_ends.STUDY,
     "worm-wear": worm_wear.STUDY,
 }
 
