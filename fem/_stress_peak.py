@@ -20,6 +20,7 @@ Margin = Callable[[Array], Array]
 _RIVAL = 0.9  # nodal values are rough, so a crest this near the highest may turn out to be the highest
 # For each dimension: the degree of the fit, the nodes that it takes, and the trial points across a cell.
 _DEGREE, _FITTED_NODES, _TRIALS = {2: 5, 3: 4}, {2: 55, 3: 200}, {2: 5, 3: 3}
+_TRUSTED = {2: 1.0, 3: 0.45}  # of the distance to the farthest node that is fitted
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ def _slide(
 def _fit(field: Field, measure: Measure, centre: Array, *, wider: bool = False) -> Callable[[Array], Array]:
     """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`.
 
-    It is −∞ beyond the nodes that were fitted, where a polynomial could give anything.
+    It is −∞ far from the centre, where a polynomial could give anything.
     """
     size = len(centre)
     to_even = _evening(field, centre) if size == 3 else np.eye(size)
@@ -173,7 +174,7 @@ def _fit(field: Field, measure: Measure, centre: Array, *, wider: bool = False) 
     def fitted(points: Array) -> Array:
         x = (points - centre) @ to_even.T / reach
         gradient = (monomials(x, powers) @ table).reshape(*x.shape, size)
-        return np.where(np.linalg.norm(x, axis=-1) < 1, measure(field.stress_from(gradient)), -np.inf)
+        return np.where(np.linalg.norm(x, axis=-1) < _TRUSTED[size], measure(field.stress_from(gradient)), -np.inf)
 
     return fitted
 

@@ -38,7 +38,8 @@ def pressure_table(
         if assembly.contacts[0].friction:
             tractions["fem_traction_MPa"] = sign * pressure.shear(own) + 0.0
             tractions["fem_sticks"] = sum(
-                ((own >= start) & (own <= end) for start, end in pressure.stuck), np.zeros(len(own))
+                (np.abs(2 * own - start - end) <= (end - start) * (1 + 1e-12) for start, end in pressure.stuck),
+                np.zeros(len(own)),
             )
     columns |= {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
     tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}

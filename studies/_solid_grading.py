@@ -49,10 +49,10 @@ class SolidGrading:
             first, last = (0.0, *_shared_ends(assembly))[-2:]
             half = last if not first else (last - first) / 2
             along += _cover(last - half, half)
-        foci = {}
+        foci, across = {}, _cover(0, width) + ([] if length else _straight_edges(0, width))
         for name, part in assembly.parts.items():
             origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
-            foci[name] = [Focus(as_point(part.place(at, origin[:2])[0]), *sizes) for at, *sizes in _cover(0, width)]
+            foci[name] = [Focus(as_point(part.place(at, origin[:2])[0]), *sizes) for at, *sizes in across]
         window = [(-_FIRST_WINDOW * size, _FIRST_WINDOW * size) for size in (width, length or np.inf)]
         return cls(foci, dict.fromkeys(assembly.parts, _on_line(along)), [window] * len(assembly.contacts))
 
@@ -61,14 +61,16 @@ class SolidGrading:
         windows, held_in = [], False
         for contact, pressure, window in zip(assembly.contacts, solution.maps, self.windows, strict=True):
             across, along = (_spots(assembly, pressure, axis) for axis in (0, 1))
-            middle = pressure.extent.mean(axis=1)
+            middle, (first, last) = pressure.extent.mean(axis=1), pressure.breaks[0][[0, -1]]
+            across = [spot for spot in across if spot[0] >= 0 or pressure.ends[0][0] != "mirror"]
+            places = np.clip([*(at for at, _, _ in across), *pressure.extent[0]], first, last)
             for name, boundary in (contact.first, contact.second):
                 surface = solution.problem.bodies[name].mesh.boundary(boundary).surface
                 assert surface is not None
-                for at, scale, radius in across:
-                    s = pressure.coordinates([[at, middle[1]], [at + scale, middle[1]]], name)[:, 0]
-                    stretch = abs(s[1] - s[0]) / scale if assembly.rough_half_length else 1
-                    foci[name].append(Focus(as_point(surface.curve.point(s[0])), stretch * scale, stretch * radius))
+                s = pressure.coordinates(np.column_stack([places, np.full(len(places), middle[1])]), name)[:, 0]
+                stretch = np.ptp(s) / np.ptp(places)  # a twisted section's arc length is not quite the position
+                for centre, (_, scale, radius) in zip(surface.curve.point(s), across, strict=False):
+                    foci[name].append(Focus(as_point(centre), stretch * scale, stretch * radius))
                 layer_foci[name] += _on_line(along)
             windows.append(_window(pressure, window))
             held_in |= bool(pressure.reaches("window"))
@@ -115,11 +117,18 @@ def _cover(middle: float, half: float) -> list[Spot]:
     return [(middle + step * _COVER * half / 4, _PATCH * half, _COVER * half / 3) for step in (-2.7, -1, 1, 2.7)]
 
 
+def _straight_edges(middle: float, half: float) -> list[Spot]:
+    """A line's edges run along the layers, so a few smaller elements sharpen the whole of them."""
+    return [(middle + side * 0.97 * half, _PATCH * half / 2, half / 15) for side in (-1, 1)]
+
+
 def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
     """Those that cover the patch in a direction, and one at each end from which the pressure rises steeply."""
-    (start, end), sizes = pressure.extent[axis], np.ptp(pressure.extent, axis=1) / 2
-    half = max(sizes[axis], pressure.element_size(axis, end) / 2)
-    spots = _cover((start + end) / 2, half)
+    elements = [pressure.element_size(each, pressure.extent[each, 1]) for each in (0, 1)]
+    (start, end), sizes = pressure.extent[axis], np.maximum(np.ptp(pressure.extent, axis=1), elements) / 2
+    spots = _cover((start + end) / 2, sizes[axis])
+    if axis == 0 and not assembly.rough_half_length:
+        spots += _straight_edges((start + end) / 2, sizes[axis])
 
     # The highest pressure at each position in this direction, whatever the other.
     lines = [np.linspace(breaks[:-1], breaks[1:], 5).T.ravel() for breaks in pressure.breaks]

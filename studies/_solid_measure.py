@@ -32,7 +32,7 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
         readings |= {"semi_major": (halves[major], placing[major]), "semi_minor": (halves[minor], placing[minor])}
     else:
         # The contact is widest where it is most heavily loaded, unless that is a sharp end.
-        line_load, _, half_width = pressure.section(0)
+        line_load, half_width = pressure.section(0)[0], pressure.section(extent[1].mean())[2]
         if not pressure.runs_off:
             half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(ends[0], ends[1], 21)])
         free = [(1, side) not in pressure.reaches(pressure.ends[1][side]) for side in (0, -1)]

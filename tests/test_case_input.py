@@ -45,7 +45,7 @@ ROLLER, PIN, CYLINDERS = "roller-in-tooth", "pin-in-hole", "cylinders"
         (ROLLER, {"tooth.width": 15}, "tooth.width: 15 is no wider than the groove"),
         (ROLLER, {"tooth.groove_half_angle": 120}, "tooth.groove_half_angle: must be above 0 and at most 90"),
         (ROLLER, {"tooth.groove_half_angle": "60 %"}, "is not an angle"),
-        (ROLLER, {"dimension": 3}, "dimension: must be 2"),
+        (ROLLER, {"dimension": 1}, "dimension: must be 2 or 3"),
         (ROLLER, {"friction": -0.2}, "friction: must be 0, or from"),
         (ROLLER, {"tangential_load": 5}, "tangential_load: nothing holds it without friction"),
         (ROLLER, {"friction": 0.2, "tangential_load": "slide"}, 'a list of such loads, or "sliding"'),
@@ -63,7 +63,6 @@ ROLLER, PIN, CYLINDERS = "roller-in-tooth", "pin-in-hole", "cylinders"
         (CYLINDERS, {"body2.radius": -10}, "body2.radius: body1 does not fit"),
         (CYLINDERS, {"body1.radius": -5}, "body1.radius: body2 does not fit"),
         (CYLINDERS, {"body1.radius": "inf", "body2.radius": -5}, "neither body is convex"),
-        ("ellipsoids", {}, "kind: ellipsoids has closed forms only.*--analytic-only"),
         ({"line_load": 5}, {}, "kind: missing"),
         ("roller-in-toth", {}, "Did you mean roller-in-tooth?"),
     ],
@@ -131,7 +130,7 @@ def test_defaults():
 def test_the_case_in_a_result_reads_back_unchanged(name, encoding, tmp_path):
     (tmp_path / "copy.toml").write_text(example(name), encoding=encoding, newline="\r\n")
     stored = json.loads(run(tmp_path / "copy.toml", analytic_only=True).to_json())["case"]
-    assert read_case(stored) == read_case(name)
+    assert read_case(stored).model_dump() == read_case(name).model_dump()
 
 
 def test_an_infinite_radius_is_strict_json():

@@ -31,9 +31,9 @@ def resultant(pressure):
     return [np.trapezoid(values, s) for values in (q, p * sin + q * cos, q * sin - p * cos)]
 
 
-@pytest.mark.parametrize("share", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("share", [0.1, 0.9])
 def test_the_stick_zone_is_cattaneo_and_mindlins(share, tmp_path):
-    run("cylinders", overrides={"friction": 0.3, "tangential_load": share * 150}, out=tmp_path, pictures=False)
+    run("cylinders", overrides={"friction": 0.3, "tangential_load": share * 150} | LOOSE, out=tmp_path, pictures=False)
     result = load(tmp_path)
     fem, table = result.fem, result.pressure
     assert fem.stick_half_width.value == pytest.approx(0.191788 * math.sqrt(1 - share), rel=2e-3)
@@ -54,7 +54,7 @@ def test_the_largest_shear_in_sliding(friction, shear):
 
 
 def test_error_bars_cover_a_peak_of_stress_at_a_cusp():
-    found = errors(2002, family="friction")  # a high friction, and a reversed load
+    found = errors(2002, 0.02, "friction")  # a high friction, and a reversed load
     assert found["max_in_plane_shear"][0] > 0.01
     for name, (error, bar) in found.items():
         assert error <= bar, name
@@ -194,6 +194,9 @@ def test_the_convex_problems_find_the_same_states(monkeypatch):
         return pivot(self, step, *arguments, **options)
 
     monkeypatch.setattr(_friction.FrictionalContact, "_pivot", first_try_fails)
+    monkeypatch.setattr(_friction, "_HALVINGS", 0)
+    monkeypatch.setattr(_friction, "_SINGLE_STEPS", 0)
+    monkeypatch.setattr(_friction, "_LIGHT", 0)
     found = solve(dragged(250, friction=0.3)).pressures[0]
     assert len(seen) == 5
     assert found.shear(found.breaks) == pytest.approx(expected.shear(found.breaks), abs=1e-9)

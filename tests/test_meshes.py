@@ -37,7 +37,7 @@ def test_boundary_nodes_lie_on_their_curves():
         points = mesh.points[mesh.boundary(name).nodes]
         assert np.linalg.norm(points - [0, 10], axis=1) == pytest.approx(radius, rel=1e-14)
     with pytest.raises(ValueError, match="it has contact, midplane, bore, axis"):
-        mesh.boundary("rim")
+        mesh.boundary("lid")
 
 
 def test_elements_stay_well_shaped_over_nine_decades():

@@ -94,7 +94,9 @@ class Window:
             middle, halves = contact.axes @ (self._frame.centre - contact.centre), self._frame.half_sizes
             bounds = np.column_stack([middle - halves, middle + halves]).ravel()
             self._plotter.clear_plane_widgets()
-            self._plotter.add_plane_widget(self.cut, "x", (0, 0, 0), bounds, color="grey", outline_translation=False)
+            self._plotter.add_plane_widget(
+                self.cut, normal="x", origin=(0, 0, 0), bounds=bounds, color="grey", outline_translation=False
+            )
             look_from_corner(self._plotter, middle, halves)
         else:
             look_down(self._plotter, self._frame.centre, self._frame.half_height)
