@@ -43,20 +43,20 @@ class Stress:
             x, y, z = self.xx - mean, self.yy - mean, self.zz - mean
             third = x * y * z + 2 * self.xy * self.yz * self.xz - x * self.yz**2 - y * self.xz**2 - z * self.xy**2
             lode = np.arccos(np.clip(1.5 * np.sqrt(3) * third / np.maximum(root**3, 1e-300), -1, 1)) / 3
-            return np.asarray(root * np.sin(lode + np.pi / 3))
+            return root * np.sin(lode + np.pi / 3)
         radius = self.in_plane_shear
         return np.maximum(radius, (radius + np.abs((self.xx + self.yy) / 2 - self.zz)) / 2)
 
     @property
     def von_mises(self) -> Array:
         shears = self.in_plane_shear**2 + self.yz**2 + self.xz**2
-        return np.asarray(np.sqrt(3 * shears + ((self.xx + self.yy) / 2 - self.zz) ** 2))
+        return np.sqrt(3 * shears + ((self.xx + self.yy) / 2 - self.zz) ** 2)
 
     def along(self, direction: ArrayLike) -> Array:
         """The normal stress along a unit vector."""
         x, y, z = np.append(direction, 0)[:3]
         shears = x * y * self.xy + y * z * self.yz + x * z * self.xz
-        return np.asarray(x**2 * self.xx + y**2 * self.yy + z**2 * self.zz + 2 * shears)
+        return x**2 * self.xx + y**2 * self.yy + z**2 * self.zz + 2 * shears
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ def resultant(pressure):
 
 @pytest.mark.parametrize("share", [0.1, 0.9])
 def test_the_stick_zone_is_cattaneo_and_mindlins(share, tmp_path):
-    run("cylinders", overrides={"friction": 0.3, "tangential_load": share * 150} | LOOSE, out=tmp_path, pictures=False)
+    run("cylinders", overrides={"friction": 0.3, "tangential_load": share * 150}, out=tmp_path, pictures=False)
     result = load(tmp_path)
     fem, table = result.fem, result.pressure
     assert fem.stick_half_width.value == pytest.approx(0.191788 * math.sqrt(1 - share), rel=2e-3)

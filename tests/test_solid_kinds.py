@@ -31,7 +31,8 @@ def on_mesh(number, name, overrides):
     return assembly, solution, measure_solid(assembly, solution).values, station
 
 
-def test_a_long_ellipse_from_the_case_file_to_the_window(tmp_path):
+def test_a_long_ellipse_from_the_case_file_to_the_window(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONWARNINGS", "error")  # in the renderer too
     keys = {"body1.radii": [365, 10], "load": 300, "body2.material": "rigid"}
     result = run("ellipsoids", overrides=keys, out=tmp_path)
     fem, hertz = result.fem, result.models["hertz"]

@@ -135,9 +135,12 @@ def _cut_away(shape: Shape, box: NDArray[np.float64], cut: float) -> list[pv.Uns
     """What the box holds of a body: its far half, and the far part of its near half."""
     cells = flat_wedges(shape)
     for outward in np.vstack([np.eye(3), -np.eye(3)]):
-        cells = cells.clip(outward, outward * box)
+        cells = cells.clip(outward, origin=outward * box)
     hair = 1e-4  # off the planes of nodes
-    return [cells.clip("x", (hair, 0, 0)), cells.clip("-x", (hair, 0, 0)).clip("z", (0, 0, cut + hair))]
+    return [
+        cells.clip("x", origin=(hair, 0, 0)),
+        cells.clip("-x", origin=(hair, 0, 0)).clip("z", origin=(0, 0, cut + hair)),
+    ]
 
 
 def _whole_cells(shape: Shape, box: NDArray[np.float64], cut: float) -> pv.UnstructuredGrid:

@@ -107,7 +107,7 @@ class Window:
     def cut(self, normal: tuple[float, float, float], origin: tuple[float, float, float]) -> None:
         """Show what lies behind a plane."""
         for name, cells in self._solids.items():
-            self._surfaces[name].copy_from(skin(cells.clip(normal, origin)))
+            self._surfaces[name].copy_from(skin(cells.clip(normal, origin=origin)))
         self.colour_by(self._quantity)
 
     def toggle_mesh(self) -> None:
