@@ -43,6 +43,7 @@ def errors(seed: int, tolerance: float = 1e-3, family: str = "plane") -> dict[st
         if (truth := getattr(result.models[exact.model], name)) and (family, name) != ("solid", "approach"):
             estimate = getattr(result.fem, name)
             found[name] = abs(estimate.value / truth - 1), estimate.error / truth
+    print(f"seed {seed}: {len(result.refinement)} meshes, {result.fem.dofs:,} unknowns", file=sys.stderr)
     return found
 
 

@@ -73,11 +73,14 @@ def rough_case(seed: int) -> ExactCase:
 
 
 def elliptical_case(seed: int) -> ExactCase:
-    """A patch of axis ratio up to about 10, a thousandth of the radius across. One in five has no symmetry."""
+    """A patch of axis ratio up to about 10, a thousandth of the radius across.
+
+    One in five has no symmetry, and for the sake of time a rigid body.
+    """
     random = np.random.default_rng(seed)
     radius, slender = _spread(random, 0.1, 1000), _spread(random, 1, 36)
     first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
-    first, second = [(first, second), (first, RIGID), (RIGID, second)][random.integers(3)]
+    first, second = [(first, RIGID), (RIGID, second), (first, second)][random.integers(2 if seed % 5 == 4 else 3)]
     radii, angle = (
         [
             ([radius, radius * slender], [math.inf, math.inf]),
@@ -89,7 +92,8 @@ def elliptical_case(seed: int) -> ExactCase:
         random.uniform(15, 80) if seed % 5 == 4 else 0,
     )
     modulus = contact_modulus(first, second)
-    unit = hertz.point_contact(load=1, radii1=tuple(radii[0]), radii2=tuple(radii[1]), modulus=modulus, angle=angle)
+    (r11, r12), (r21, r22) = radii
+    unit = hertz.point_contact(load=1, radii1=(r11, r12), radii2=(r21, r22), modulus=modulus, angle=angle)
     case: dict[str, Any] = {"kind": "ellipsoids", "load": float(1e-3 * radius / unit.semi_minor) ** 3, "angle": angle}
     for name, own, material in zip(("body1", "body2"), radii, (first, second), strict=True):
         case[name] = {"radii": own, "material": "rigid" if material.rigid else {"E": material.E, "nu": material.nu}}

@@ -62,4 +62,4 @@ def solvers() -> None:
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or ("hertz", "roller", "shipped", "solvers"):
-        {"hertz": hertz, "roller": roller, "shipped": shipped, "solvers": solvers}[part]()  # type: ignore[operator]
+        {"hertz": hertz, "roller": roller, "shipped": shipped, "solvers": solvers}[part]()

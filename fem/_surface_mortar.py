@@ -136,7 +136,10 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
     aligned = abs(pair.rates[axis, 1 - axis]) < 0.1 * abs(pair.rates[axis, axis])
     # The other body's two ends, as this one's coordinate. One that is not found limits nothing.
     theirs = np.where(back.valid & aligned, back.across[:, axis], np.nan)[:: 1 if pair.rates[axis, axis] > 0 else -1]
-    close = 1e-3 * np.diff(own).min()
+    # Across a gap, a leaning normal pairs two ends that are flush a little apart.
+    close = 1e-3 * np.diff(own).min() + 0.1 * np.abs(back.gap[back.valid]).max(initial=0) * (
+        axis == 1 and pair.soft.square_ends
+    )
     low, high = max(own[0], window[0]), min(own[-1], window[1])
     low, high = theirs[0] if theirs[0] > low + close else low, theirs[1] if theirs[1] < high - close else high
     stops = np.concatenate([[low], own[(own > low) & (own < high)], [high]])
@@ -160,7 +163,8 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
             return "window" if stop == window[side] else "edge"
         # A square end leaves the pressure finite, unless an elastic body reaches beyond it.
         beyond = pair.names[1 if mine else 0]
-        return "square" if (mine and others) or (axis == 1 and problem.bodies[beyond].material.rigid) else "edge"
+        finite = (mine and others) or (axis == 1 and problem.bodies[beyond].material.rigid)
+        return "square" if finite and pair.soft.square_ends and pair.stiff.square_ends else "edge"
 
     return element_ends(own, stops[0], stops[-1]), (kind(stops[0], 0), kind(stops[-1], -1))
 

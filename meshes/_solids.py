@@ -91,4 +91,4 @@ def torus(
         return np.stack([cos * x + sin * z, y, cos * z - sin * x], axis=-1)
 
     end = reach * (0.85 if turn else 1) / cos
-    return outline, Sweep(0 if half else -end, end, place, min(reach / 1.5, abs(along) / 2))
+    return outline, Sweep(0 if half else -end, end, place, min(reach / 1.5, abs(along) / 2), square_ends=False)

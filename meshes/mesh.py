@@ -23,13 +23,15 @@ _MIRRORED = {6: [0, 2, 1, 5, 4, 3], 18: [3, 4, 5, 0, 1, 2, 9, 10, 11, 6, 7, 8, *
 class SweptSurface:
     """The exact surface that a curve sweeps. Its coordinates are the curve's arc length s, and t.
 
-    `breaks` holds the element ends in each. Facets are in order of s, and then of t.
+    `breaks` holds the element ends in each. Facets are in order of s, and then of t. With `square_ends` the body
+    really ends at the first and last t, at a right angle; otherwise only its mesh does.
     """
 
     curve: Curve
     place: Placing
     breaks: tuple[NDArray[np.float64], NDArray[np.float64]]
     body_on_left: bool
+    square_ends: bool = True
 
     def point(self, coordinates: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.place(self.curve.point(coordinates[..., 0]), coordinates[..., 1])

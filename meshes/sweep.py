@@ -29,7 +29,8 @@ def straight(points: Array, t: Array) -> Array:
 class Sweep:
     """The section goes from t = `start` to `end`, and `place` puts each of its points in space. By default z = t.
 
-    `scale` and `foci` are as for an `Outline`. A focus's centre is (t, 0).
+    `scale` and `foci` are as for an `Outline`. A focus's centre is (t, 0). `square_ends` is False where the body
+    carries on beyond its mesh, which no contact may then reach.
     """
 
     start: float
@@ -37,6 +38,7 @@ class Sweep:
     place: Placing = straight
     scale: float = math.inf
     foci: Sequence[Focus] = ()
+    square_ends: bool = True
 
     def layers(self, fineness: float, foci: Sequence[Focus] = (), breaks: Sequence[float] = ()) -> Array:
         """The values of t between layers. They include the `breaks`, and t = 0."""
@@ -50,7 +52,7 @@ class Sweep:
         return np.concatenate(layers)
 
 
-def sweep(section: Mesh, layers: Array, place: Placing = straight) -> Mesh:
+def sweep(section: Mesh, layers: Array, place: Placing = straight, *, square_ends: bool = True) -> Mesh:
     """The section's boundaries keep their names, and its two ends are "start" and "end".
 
     A named point stays a point, on the layer nearest to t = 0.
@@ -58,7 +60,7 @@ def sweep(section: Mesh, layers: Array, place: Placing = straight) -> Mesh:
     t, size = np.empty(2 * len(layers) - 1), len(section.points)
     t[::2], t[1::2] = layers, (layers[:-1] + layers[1:]) / 2
     points = place(np.tile(section.points, (len(t), 1)), np.repeat(t, size))
-    planes: NDArray[np.int64] = size * (2 * np.arange(len(layers) - 1)[:, None] + [0, 2, 1])
+    planes = size * (2 * np.arange(len(layers) - 1)[:, None] + np.array([0, 2, 1]))
     cells = section.cells[None, :, WEDGE_NODES[:, 0]] + planes[:, None, WEDGE_NODES[:, 1]]
 
     boundaries = {"start": Boundary(section.cells), "end": Boundary(section.cells + size * (len(t) - 1))}
@@ -68,6 +70,6 @@ def sweep(section: Mesh, layers: Array, place: Placing = straight) -> Mesh:
             continue
         facets, surface = edge.facets[:, None, :, None] + planes[None, :, None, :], None
         if edge.curve is not None and edge.breaks is not None:
-            surface = SweptSurface(edge.curve, place, (edge.breaks, layers), edge.body_on_left)
+            surface = SweptSurface(edge.curve, place, (edge.breaks, layers), edge.body_on_left, square_ends)
         boundaries[name] = Boundary(facets.reshape(-1, 9), surface=surface)
     return Mesh(points, cells.reshape(-1, len(WEDGE_NODES)), boundaries)

@@ -24,7 +24,10 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         at_end = any(axis == 1 for pressure in solution.maps for axis, _ in pressure.reaches("edge"))
         end, remedy = assembly.surface_end, assembly.run_off_remedy
         if at_end and not assembly.rough_half_length:
-            end, remedy = "the sharp end of the shorter body", "Crown that body more deeply, or make both as long"
+            end, remedy = (
+                "the sharp end of the shorter body",
+                "Make both as long, or crown the roller or butt more deeply",
+            )
         yield (
             f"The contact runs off {end}. Where it ends at a sharp edge the pressure is "
             f"singular, so no peak pressure or maximum shear is given. {remedy}."

@@ -1,5 +1,6 @@
 """From a checked case to its result, with no files involved."""
 
+import contextlib
 import functools
 import math
 from dataclasses import dataclass, replace
@@ -45,6 +46,9 @@ def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
     # The dense matrices are small, and threads only get in each other's way on them. PARDISO sets its own.
     with threadpool_limits(1, "blas"):
         stations = case.stations()
+        for station in () if analytic_only else stations:
+            with contextlib.suppress(MeshingError):  # which is reported when that station is solved
+                require_memory(case, station.assemble())
         try:
             computed = computed if analytic_only else case.computed(progress)
         except (MeshingError, NoSolutionError) as error:
@@ -94,8 +98,6 @@ def _solve(case: Case, station: Station, progress: Progress, *, analytic_only: b
     if not analytic_only:
         try:
             assembly = station.assemble()
-            if assembly.solid:
-                require_memory(case, assembly)
         except MeshingError as error:
             refinement = Refinement([], None, str(error))
         else:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..fem._factors import solver_name
+from ._schema import CaseError
 
 #: Set it to the gigabytes that a run may use, in place of all that are free.
 LIMIT = "OSCULANT_MEMORY_GB"
@@ -25,8 +26,11 @@ def available() -> float:
     """Bytes: what this process has and what is free, within any limit that is set on it."""
     import psutil
 
-    with contextlib.suppress(KeyError, ValueError):
-        return float(os.environ[LIMIT]) * 1e9
+    if given := os.environ.get(LIMIT):
+        try:
+            return float(given) * 1e9
+        except ValueError:
+            raise CaseError(f"{LIMIT}: {given!r} is not a number. Give the gigabytes alone, such as 8") from None
     process = psutil.Process()
     limits = [psutil.virtual_memory().available + process.memory_info().rss]
     for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):

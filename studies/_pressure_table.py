@@ -52,7 +52,10 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
     models = pressure_table(None, station.models, None)
     side = np.abs(np.concatenate([models["position_mm"], _both_ways(extent[axis], 60)]))
     position = np.unique(np.concatenate([-side, side]))
-    cut = {"position_mm": position, "fem_MPa": pressure(np.outer(position, np.eye(2)[axis]))}
+    cut = {
+        "position_mm": position,
+        "fem_MPa": pressure(np.where(np.arange(2) == axis, position[:, None], extent.mean(axis=1))),
+    }
     cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
 
     across, along = (_both_ways(ends, 30) for ends in extent)

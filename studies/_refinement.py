@@ -81,6 +81,8 @@ def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> R
 
 def require_memory(case: Case, assembly: Assembly) -> None:
     """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
+    if not assembly.solid:
+        return
     scheme = Scheme.of(assembly)
     grading = SolidGrading.first(assembly, scheme.coarsest)
     fineness = scheme.coarsest / scheme.step ** (FEWEST_LEVELS - 1)

@@ -23,7 +23,7 @@ QUANTITIES = {
     "half_width": ("Half-width", "mm"),
     "half_angle": ("Half-angle", "deg"),
     "half_length": ("Half-length", "mm"),
-    "centre_line_load": ("Line load at the middle", "N/mm"),
+    "centre_line_load": ("Line load at z = 0", "N/mm"),
     "contact_offset": ("Offset of the contact's middle", "mm"),
     "stick_half_width": ("Half-width that sticks", "mm"),
     "stick_half_angle": ("Half-angle that sticks", "deg"),

@@ -16,7 +16,7 @@ from osculant.studies._cautions import cautions
 from osculant.studies._refinement import solutions
 from osculant.studies._solid_grading import SolidGrading
 from osculant.studies._solid_measure import measure_solid
-from osculant.studies.output import plots
+from osculant.studies.output.solid_plots import map_plot
 from osculant.studies.output.window import Window
 
 ROLLER = {"dimension": 3, "roller.length": 20, "roller.bore_radius": 0}
@@ -52,7 +52,7 @@ def test_a_long_ellipse_from_the_case_file_to_the_window(tmp_path, monkeypatch):
         result.fields["body1"].stress(point).max_shear
     )
     assert stored.fields["body1"].stress(point).max_shear == pytest.approx(hertz.max_shear, rel=0.02)
-    ellipse = plots.map_plot(stored).axes[0].lines[0].get_xydata()
+    ellipse = map_plot(stored).axes[0].lines[0].get_xydata()
     assert ellipse.max(axis=0) == pytest.approx([hertz.semi_major, hertz.semi_minor])
 
     plotter = pv.Plotter(off_screen=True)
@@ -125,6 +125,11 @@ def test_the_middle_of_a_long_roller_is_in_plane_strain():
         ("roller-in-tooth", ROLLER | {"tooth.length": 30}, True),
         ("roller-in-tooth", ROLLER | {"tooth.length": 14}, True),
         ("roller-in-tooth", ROLLER | {"tooth.length": 30, "tooth.material": "rigid"}, False),
+        (
+            "roller-in-tooth",
+            ROLLER | {"tooth.radius": 12, "tilt": 0.002, "roller.crown": "logarithmic", "roller.crown_drop": 0.002},
+            False,
+        ),
         ("cam-butt", {"dimension": 3, "butt.radius": 8, "cam.width": 2}, True),
         ("crowned-butt", {}, False),
     ],
@@ -134,6 +139,19 @@ def test_a_sharp_end_on_an_elastic_body_is_singular(name, overrides, singular):
     assert (values["peak_pressure"] is None, values["max_shear"] is None) == (singular, singular)
     assert any("sharp end of the shorter body" in warning for warning in cautions(assembly, solution)) == singular
     assert values["centre_pressure"] > 0
+
+
+def test_flush_ends_stay_flush_under_a_large_tilt():
+    _, solution, values, _ = on_mesh(1, "roller-in-tooth", ROLLER | {"tooth.radius": 12, "tilt": 1})
+    assert solution.maps[0].reaches("square") == [(1, -1)]
+    assert values["approach"] > 0
+
+
+def test_a_patch_that_reaches_the_end_of_its_mesh_has_no_peak():
+    keys = {"body2.radii": ["inf", -10.001], "load": 5000, "body2.material": "rigid"}
+    assembly, solution, values, _ = on_mesh(1, "ellipsoids", keys)
+    assert values["peak_pressure"] is None
+    assert "the part of the bodies that is meshed" in next(cautions(assembly, solution))
 
 
 def test_tilt_moves_the_load_towards_one_end():

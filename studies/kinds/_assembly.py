@@ -46,7 +46,7 @@ class Part:
     def meshed(self, fineness: float, foci: Sequence[Focus], layers: NDArray[np.float64] | None = None) -> Body:
         mesh = self.section(fineness, foci)
         if self.sweep and layers is not None:
-            mesh = sweep(mesh, layers, self.sweep.place)
+            mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
         return Body(mesh, self.material, self.supports, self.loads, self.shaft)
 
     def axes(self, position: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, model_validator
@@ -31,6 +31,7 @@ class Ellipsoid(BodyTable):
 
 class Ellipsoids(Case):
     tolerance: Fraction = 1e-2
+    dimension: Literal[3] | None = optional()
     load: Force
     angle: Angle = 0.0
     sliding_angle: Angle | None = optional()
@@ -104,6 +105,7 @@ class Ellipsoids(Case):
             min(rough.semi_minor, radius / 2),
             mirrors,
             angles=False,
+            surface_end="the part of the bodies that is meshed",
             approach={"body1": -1},
             rough_half_length=min(rough.semi_major, sizes[1] / 4),
         )

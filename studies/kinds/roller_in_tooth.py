@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...analytic import contact_modulus
@@ -97,10 +98,13 @@ class RollerInTooth(Dimensioned, RoundCase):
             return section
         roller, (length, tooth_length), slope = self.roller, self._lengths, math.tan(math.radians(self.tilt or 0))
         drop = roller.profile(length, self.line_load, self._modulus)
+        # Tilted teeth start far enough apart just to touch the roller.
+        shared = min(self._lengths) * np.linspace(-0.5, 0.5, 2001)
+        back = float(np.max(slope * shared - drop(shared)))
         sweeps = {
             "roller": _solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
-            "tooth": _solids.prism(tooth_length, lambda z: slope * z, half=not slope),
-            "opposite tooth": _solids.prism(tooth_length, lambda z: -slope * z, half=not slope),
+            "tooth": _solids.prism(tooth_length, lambda z: slope * z - back, half=not slope),
+            "opposite tooth": _solids.prism(tooth_length, lambda z: back - slope * z, half=not slope),
         }
         solid = section.swept(sweeps, min(self._lengths))
         # Tilted teeth would squeeze the roller out along its axis.

@@ -87,9 +87,9 @@ class WormFlank(WormKeys):
                 f"Teeth one module high first meet at a worm radius of {meeting:.4g} mm, so they never touch at "
                 f"{', '.join(early)} mm. The formulas are carried on to there."
             )
-        if fem and self.dimension == 2 and (longer := list(self._lengthened())):
+        if fem and (longer := list(self._lengthened())):
             warnings.append(
-                f"To keep the contact clear of a tip, the meshed teeth are taller by up to {', '.join(longer)}. "
+                f"To keep the contact clear of a tip, the meshed teeth are taller by about {', '.join(longer)}. "
                 "A real tip that near the contact would bear on its edge."
             )
         if fem and (self.worm.radii or self.wheel.radii):
@@ -195,8 +195,12 @@ class WormFlank(WormKeys):
 
     def _lengthened(self) -> Iterator[str]:
         for index, x in enumerate(self.places):
-            curvature = sum(self._worn_curvatures(index)[1:]) if self.worn else float(self.true_curvature(x))
-            if 0 < (extra := max(self._sections.holding(x, self._half_width(curvature)).extra)) < math.inf:
+            worn = self.worn and self.dimension == 2
+            half_width = self._half_width(
+                sum(self._worn_curvatures(index)[1:]) if worn else float(self.true_curvature(x))
+            )
+            reached = [x] if self.dimension == 2 else [x, self._segment(x).line.worm_radius.max()]
+            if 0 < (extra := max(max(self._sections.holding(each, half_width).extra) for each in reached)) < math.inf:
                 yield f"{extra:.2g} mm at {x:.6g}"
 
     def _simulated(self, rough: BSpline, fine: BSpline) -> Iterator[Station]:

@@ -36,7 +36,8 @@ CAPTIONS = {
 
 def draw_pictures(result: Result, folder: Path) -> list[str]:
     """Draw every picture that the result has the data for. Returns warnings."""
-    from .plots import plots, save  # loads Matplotlib
+    from .figures import save  # loads Matplotlib
+    from .plots import plots
     from .scenes import RendererError, scenes
 
     try:

@@ -1,41 +1,22 @@
 """Line plots of a result: pressure along the contact, stress against depth, and convergence."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from ...analytic.hertz import EllipticalContact, LineContact
 from .._case_file import assembly_of
 from .._result import QUANTITIES, Result
 from ..kinds import Assembly
-from .wording import model_name, states
+from .figures import SERIES, STYLES, new_figure
+from .rating_tables import states
+from .solid_plots import line_plot, map_plot
+from .wording import model_name
 
-#: Colours that stay apart for colour-blind readers, each with its own dashes for print.
-STYLES = {
-    "fem": ("#000000", "-"),
-    "hertz": ("#d55e00", "--"),
-    "shtaerman": ("#e69f00", ":"),
-    "persson": ("#0072b2", "-."),
-    "strelnikov": ("#009e73", "--"),
-    "local_hertz": ("#0072b2", ":"),
-    "cattaneo_mindlin": ("#cc79a7", "-."),
-}
-#: Colours and marks for curves that are not models.
-SERIES = tuple(zip(("#000000", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"), "os^vDP", strict=True))
 _COMPONENTS = (("Along the surface", "#0072b2"), ("Normal to it", "#d55e00"), ("Maximum shear", "#000000"))
-
-
-def new_figure(width: float = 7.2, height: float = 5.4) -> Figure:
-    return Figure(figsize=(width, height), dpi=150, layout="constrained")
-
-
-def save(figure: Figure, path: Path) -> None:
-    figure.savefig(path, pil_kwargs={"compress_level": 3})
 
 
 def plots(result: Result) -> Iterator[tuple[str, Figure]]:
@@ -100,64 +81,12 @@ def _draw_curves(axes: Axes, result: Result, suffix: str) -> None:
         axes.set_xlim(position[shown][[0, -1]] + 0.06 * np.ptp(position[shown]) * np.array([-1, 1]))
     axes.set_xlabel(f"Distance along the {'major axis' if 'load' in result.case else 'surface'}, mm")
     if result.line:
-        axes.set_xlabel("Distance across the middle of the line, mm")
+        axes.set_xlabel("Distance across the middle of the contact, mm")
     if angle is not None:
         degrees = angle[-1] / position[-1]
         scales = (lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
         axes.secondary_xaxis("top", functions=scales).set_xlabel("Angle from the line of load, degrees")
     axes.grid(alpha=0.3)
-
-
-def map_plot(result: Result) -> Figure:
-    table, hertz = result.pressure_map, result.models["hertz"]
-    across, along = np.unique(table["across_mm"]), np.unique(table["along_mm"])
-    pressure = table["fem_MPa"].reshape(len(across), -1)
-    singular = bool(result.fem and result.fem.peak_pressure.singular)
-    top = min(pressure.max(), 2 * np.median(pressure.max(axis=0))) if singular else pressure.max()
-    axes = (figure := new_figure()).subplots()
-    # The edge is smeared over an element, so the faintest pressures are left white.
-    levels = np.linspace(0.04 * top, top, 49)
-    picture = axes.contourf(along, across, pressure, levels, cmap="viridis", extend="max" if singular else "neither")
-    figure.colorbar(picture, label="Pressure, MPa", ticks=MaxNLocator(7))
-    style: dict[str, Any] = {"color": STYLES["hertz"][0], "linestyle": "--", "lw": 2}
-    if hertz.semi_major and hertz.semi_minor:
-        turn = np.linspace(0, 2 * np.pi, 181)
-        axes.plot(hertz.semi_major * np.cos(turn), hertz.semi_minor * np.sin(turn), label="Hertz's ellipse", **style)
-    elif hertz.half_width:
-        edges = hertz.half_width * np.array([1, 1, np.nan, -1, -1])
-        axes.plot(result.line["along_mm"][[0, -1, 0, 0, -1]], edges, label="Hertz's strip", **style)
-    axes.use_sticky_edges = False
-    true_shape = np.ptp(along) < 4 * np.ptp(across)
-    axes.set(xlabel="Along, mm", ylabel="Across, mm", aspect="equal" if true_shape else "auto")
-    axes.set_title("Contact pressure" + " (unbounded at the edge)" * singular + ", not to scale" * (not true_shape))
-    if axes.lines:
-        figure.legend(loc="outside lower center", frameon=False)
-    return figure
-
-
-def line_plot(result: Result) -> Figure:
-    along, (upper, lower) = (
-        result.line["along_mm"],
-        (figure := new_figure()).subplots(2, sharex=True, height_ratios=(2, 1)),
-    )
-    upper.plot(along, result.line["fem_MPa"], color="black", lw=2.6, label="Finite elements")
-    for name, model in result.models.items():
-        colour, dashes = STYLES[name]
-        if (local := result.line.get(f"{name}_MPa")) is not None:
-            upper.plot(along, local, color=colour, linestyle=dashes, lw=2, label="Hertz, at each section's own load")
-        elif model.peak_pressure:
-            upper.axhline(
-                model.peak_pressure, color=colour, linestyle=dashes, label=f"{model_name(name)}, in the plane"
-            )
-    lower.plot(along, result.line["line_load_N_per_mm"], color="black", lw=2.6)
-    singular = bool(result.fem and result.fem.peak_pressure.singular)
-    upper.set(title="Along the line of contact" + " (unbounded at the edge)" * singular, ylabel="Peak pressure, MPa")
-    lower.set(xlabel="Distance along the line, mm", ylabel="Load, N/mm")
-    for axes in (upper, lower):
-        axes.set_ylim(bottom=0)
-        axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
 
 
 def positions_plot(result: Result) -> Figure:
@@ -192,7 +121,7 @@ def _draw_depth(axes: Axes, result: Result, assembly: Assembly, name: str) -> No
     field, last = result.fields[name], result.refinement[-1]
     if assembly.solid:
         table = result.pressure_map
-        middle = [np.average(table[key], weights=table["fem_MPa"]) for key in ("across_mm", "along_mm")]
+        middle = [(table[key].min() + table[key].max()) / 2 for key in ("across_mm", "along_mm")]
         start, (tangent, up, _) = assembly.parts[name].axes(middle)
     else:
         start, tangent = assembly.parts[name].place(last.get("contact_offset") or 0)

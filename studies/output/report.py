@@ -8,6 +8,7 @@ from typing import Any
 from .._result import QUANTITIES, Result
 from . import wording
 from .pictures import CAPTIONS
+from .rating_tables import rating_tables
 
 REPORT = "report.html"
 
@@ -23,7 +24,7 @@ def write_report(result: Result, folder: Path) -> None:
         findings=wording.findings(result),
         quantities=wording.quantity_rows(result),
         models=wording.model_rows(result),
-        tables=wording.extra_tables(result),
+        tables=rating_tables(result),
         judged=wording.judged_headers(result),
         labels=QUANTITIES,
         inputs=list(dotted(result.case)),

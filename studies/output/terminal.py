@@ -9,6 +9,7 @@ from rich.text import Text
 
 from .._result import Finding, Result
 from . import wording
+from .rating_tables import rating_tables
 
 _COLOURS = {"holds": "green", "fails": "red", "undecided": "yellow"}
 
@@ -39,7 +40,7 @@ def print_result(result: Result, console: Console) -> None:
     for model in models:
         for note in model.notes:
             console.print(f"{model.name}: {note}", soft_wrap=True)
-    for heading, (header, *body) in wording.extra_tables(result).items():
+    for heading, (header, *body) in rating_tables(result).items():
         table = _table(header[0], header[1:-1], header[-1])
         for cells in body:
             table.add_row(*cells)

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._result import QUANTITIES, RATINGS, Estimate, ModelResult, Result
+from .._result import QUANTITIES, Estimate, ModelResult, Result
 from .._verdict import judged
 
 _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
@@ -50,46 +49,6 @@ def judged_headers(result: Result) -> list[str]:
 
 def model_name(name: str) -> str:
     return {"fem": "Finite elements", "cattaneo_mindlin": "Cattaneo–Mindlin"}.get(name, name.replace("_", " ").title())
-
-
-def states(result: Result) -> dict[str, dict[float, dict[str, Any]]]:
-    """For each state of the flanks, what was found at each position."""
-    found: dict[str, dict[float, dict[str, Any]]] = {}
-    for point in result.points:
-        for state, answer in {"new": point, **point}.items():
-            if isinstance(answer, dict) and "models" in answer:
-                found.setdefault(state, {})[point["position"]] = answer
-    return found
-
-
-def extra_tables(result: Result) -> dict[str, list[list[str]]]:
-    """The rating and the positions, under their headings. Each table has its header first."""
-    tables = {}
-    if result.rating:
-        tables["Rating"] = [["Quantity", "Value", "Unit"], *_rating_rows([result.rating])]
-    rows = [["Position, mm", "State", "Peak, MPa", "Mesh error", "Hertz, MPa", "Deviation", "Verdict"]]
-    for state, found in states(result).items():
-        if any(point["rating"] for point in found.values()):
-            heading = "Rating at each position" if state == "new" else f"The {state} flank"
-            header = ["Position, mm", *(f"{position:.6g}" for position in found), "Unit"]
-            tables[heading] = [header, *_rating_rows([point["rating"] for point in found.values()])]
-        for position, point in found.items() if result.fem else ():
-            hertz, solved = ModelResult(**point["models"]["hertz"]), point["fem"]["dofs"]
-            peak = rounded(Estimate(**point["fem"]["peak_pressure"])) if solved else ("no solution", "")
-            rows.append([f"{position:.6g}", state, *peak, *_cells(hertz)[:2], hertz.verdict])
-    return tables | ({"Finite elements at each position": rows} if rows[1:] else {})
-
-
-def _rating_rows(ratings: list[dict[str, Any]]) -> list[list[str]]:
-    def text(value: Any) -> str:
-        words = {True: "yes", False: "no", None: "undecided"}
-        return words[value] if value is None or isinstance(value, bool) else f"{float(value):.5g}"
-
-    rows = []
-    for name in ratings[0]:
-        label, unit = RATINGS[name.removeprefix("worn_")]
-        rows.append([label + ", worn" * name.startswith("worn_"), *(text(rating[name]) for rating in ratings), unit])
-    return rows
 
 
 def closed_form_rows(result: Result) -> list[list[str]]:
@@ -165,7 +124,7 @@ def quantity_rows(result: Result) -> list[QuantityRow]:
 
 def model_rows(result: Result) -> list[ModelRow]:
     return [
-        ModelRow(model_name(name), _cells(model), model.verdict, [_note(a) for a in model.broken_assumptions])
+        ModelRow(model_name(name), judged_cells(model), model.verdict, [_note(a) for a in model.broken_assumptions])
         for name, model in result.models.items()
     ]
 
@@ -186,7 +145,7 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
     return f"{estimate.value:.{math.floor(math.log10(size)) - place}e}", f"± {error:.1e}"
 
 
-def _cells(model: ModelResult) -> list[str]:
+def judged_cells(model: ModelResult) -> list[str]:
     cells = []
     for name in judged(patch=model.semi_major is not None):
         value, deviation = getattr(model, name), model.deviation.get(name)

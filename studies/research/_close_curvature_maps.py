@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
-from ..output.plots import SERIES, new_figure
+from ..output.figures import SERIES, new_figure
 from ._base import Row, column, distinct, where
 from ._close_curvature_findings import AGREE, MISS, MODELS, best_bore, error, lifts_off, searched, two_peaks
 

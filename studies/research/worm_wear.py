@@ -148,7 +148,7 @@ def _findings(rows: list[Row]) -> list[Finding]:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.plots import SERIES, new_figure  # loads Matplotlib
+    from ..output.figures import SERIES, new_figure  # loads Matplotlib
 
     rows = [row for row in rows if "points.0.position" in row]
     for row in rows:

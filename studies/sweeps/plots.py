@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .._result import QUANTITIES
-from ..output.plots import STYLES, new_figure
+from ..output.figures import STYLES, new_figure
 from ..output.wording import model_name
 from .table import numbers, read_rows
 

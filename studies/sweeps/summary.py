@@ -63,7 +63,7 @@ class Summary:
         with staged(folder, self.files) as staging:
             statuses = dict(write_table(points, store, staging / TABLE))
             if draw:
-                from ..output.plots import save  # loads Matplotlib
+                from ..output.figures import save  # loads Matplotlib
 
                 for name, figure in draw(staging / TABLE):
                     save(figure, staging / name)
