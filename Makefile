@@ -23,7 +23,7 @@ bench: setup
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/error_bars.py 60 1000 1e-3 friction
-	$(BIN)/python benchmarks/error_bars.py 20 1000 1e-2 solid
+	$(BIN)/python benchmarks/error_bars.py 20 2000 1e-2 solid
 	$(BIN)/python benchmarks/solids.py
 	$(BIN)/python benchmarks/friction.py
 	$(BIN)/python benchmarks/rough_pin.py

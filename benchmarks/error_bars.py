@@ -2,7 +2,8 @@
 
     python benchmarks/error_bars.py [COUNT] [FIRST_SEED] [TOLERANCE] [plane | friction | solid]
 
-The estimator's constants were chosen on seeds below 1000, so the default seeds are a fair test.
+The estimator's constants were chosen on seeds below 1000, so the default seeds are a fair test. Those for
+solids were chosen on seeds below 2000.
 """
 
 import os

@@ -42,7 +42,8 @@ class PressureMap:
         self._coefficients = coefficients.reshape(len(layout.knots[0]) - 3, -1)
         smooth = self._coefficients
         for knots, ends in zip(layout.knots, layout.ends, strict=True):
-            smooth = _without_ripple(smooth, knots, ends).T
+            # A ripple that dies away from the edge does not purely alternate, so one pass leaves a seventh of it.
+            smooth = _without_ripple(_without_ripple(smooth, knots, ends), knots, ends).T
         self._spline = NdBSpline(tuple(layout.knots), smooth, 2)
         #: Positions of the element ends, across and along, and what stops the contact there.
         self.breaks, self.ends = [knots[2:-2] for knots in layout.knots], layout.ends
@@ -98,7 +99,7 @@ class PressureMap:
         return np.array([self._edges(axis, total, 1) for axis, total in enumerate(totals)])
 
     def section(self, along: float) -> tuple[float, float, float]:
-        """At one position along the contact: the force per length, the highest pressure, and the half-width."""
+        """At one position along the contact: the resultant force per length, the highest pressure, and the half-width."""
         along = float(np.clip(self._folded([0, along])[1], *self.breaks[1][[0, -1]]))
         row = BSpline(self._layout.knots[1], self._coefficients.T, 2)(along)
         if row.max() <= 1e-9 * self._coefficients.max():
@@ -108,14 +109,17 @@ class PressureMap:
         across = (self.breaks[0][:-1, None] + half * (1 + nodes)).ravel()
         body, surface = next(iter(self._layout.surfaces.items()))
         places = self.coordinates(np.column_stack([across, np.full_like(across, along)]), body)
-        tangents = surface.frame(places)[1]
+        _, tangents, normals = surface.frame(places)
         # The true distance across the line of contact, for each unit of position.
         stretch = np.linalg.norm(np.cross(*tangents.swapaxes(0, 1)), axis=1) / np.linalg.norm(tangents[:, 1], axis=1)
         stretch *= np.ptp(places[:, 0]) / np.ptp(across)
         forces = BSpline(self._layout.knots[0], row, 2)(across) * (half * weights).ravel()
         highest = self.peak([-np.inf, along], [np.inf, along])[1]
         width = np.ptp(self._edges(0, row, 0.5)) * np.average(stretch, weights=forces)
-        return float(forces @ stretch) * (1 + self.ends[0].count("mirror")), highest, float(width / 2)
+        resultant = (forces * stretch) @ normals
+        if self.ends[0][0] == "mirror":
+            resultant = 2 * resultant @ surface.frame(self.coordinates([self.breaks[0][0], along], body))[2]
+        return float(np.linalg.norm(resultant)), highest, float(width / 2)
 
     def _folded(self, positions: ArrayLike) -> Array:
         folded = np.array(positions, dtype=float)

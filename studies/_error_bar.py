@@ -38,7 +38,7 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
             change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
-            uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor)
+            uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
         fastest = step ** -(2 if "shear" in name or "stress" in name else order)
         bars[name] = max(trend(history[0], history[1], history[2], fastest), uneven, _ROUND_OFF * abs(history[-1]))
     return bars

@@ -59,8 +59,10 @@ def contact_stresses(assembly: Assembly, solution: Solution, start: float, end: 
         if key == "max_shear":
             depth = float(_surface(solution, body, "contact").project(peak.point[None])[1][0])
             placing = _DEPTH_PLACING * peak.element_size
-            # A cusp on the surface may yet prove the higher.
-            found.readings["max_shear_depth"] = depth * (depth > placing), max(placing, depth * (hidden > peak.spread))
+            depth *= depth > placing
+            # A cusp on the surface and a hump beneath it may yet change places.
+            swap = (depth or (end - start) / 2) * (hidden > peak.spread)
+            found.readings["max_shear_depth"] = depth, max(placing, swap)
             found.body, found.on_limit = body, peak.on_limit
     return found
 

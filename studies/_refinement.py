@@ -20,7 +20,7 @@ _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink wit
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _SIZES = ("half_width", "semi_major", "semi_minor")
-_THIRD_BAR = 0.004  # about the best relative bar of the peak pressure on the third solid mesh
+_THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
 
 
 @dataclass(frozen=True)

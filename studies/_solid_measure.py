@@ -15,8 +15,9 @@ from .kinds import Assembly
 
 Array = NDArray[np.float64]
 
-_PLACING, _DEPTH_PLACING = 0.07, 0.04  # the fraction of an element to within which an edge is placed, and a depth
-_TIP = 5  # times that, for the tip of a line, where the load may fall within one element
+_PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
+_STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths
+_TIP = 3  # times that, for the tip of a line, where the load may fall within one element
 _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -26,7 +27,13 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
     place, peak = pressure.peak([-np.inf, ends[0]], [np.inf, ends[1]])
     halves = np.ptp(extent, axis=1) / 2
     placing = [_PLACING * pressure.element_size(axis, extent[axis, 1]) for axis in (0, 1)]
-    readings: dict[str, Reading] = {"peak_pressure": (peak, 0.0), "centre_pressure": (float(pressure([0, 0])), 0.0)}
+    # Every mesh is a little too stiff, by an amount that changes too slowly for three meshes to show it.
+    stiffness = _STIFFNESS * (pressure.element_size(0, place[0]) / halves[0]) ** 3
+    centre_pressure = float(pressure([0, 0]))
+    readings: dict[str, Reading] = {
+        "peak_pressure": (peak, stiffness * peak),
+        "centre_pressure": (centre_pressure, stiffness * centre_pressure),
+    }
     if assembly.rough_half_length:
         minor, major = np.argsort(halves)
         readings |= {"semi_major": (halves[major], placing[major]), "semi_minor": (halves[minor], placing[minor])}
