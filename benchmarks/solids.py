@@ -14,7 +14,7 @@ from timing import measure
 from osculant.studies import run
 
 SHIPPED = ("ellipsoids", "ball-in-raceway", "crossed-cylinders", "crowned-roller", "crowned-butt", "worm-helicoid")
-#: The second radius, beside a first of 10, that gives each axis ratio on a flat.
+#: The second radius, beside a first of 10, that gives each axis ratio on a rigid flat.
 SECOND_RADIUS = {1: 10, 2: 28.4, 5: 118, 10: 365}
 
 
@@ -23,7 +23,15 @@ def hertz() -> None:
     print(f"| axis ratio | tolerance | {' | '.join(names)} | unknowns |\n{'|---' * 7}|")
     for ratio, radius in SECOND_RADIUS.items():
         for tolerance in (0.01, 0.003):
-            result = run("ellipsoids", overrides={"body1.radii": [10, radius], "load": ratio, "tolerance": tolerance})
+            result = run(
+                "ellipsoids",
+                overrides={
+                    "body1.radii": [10, radius],
+                    "body2.material": "rigid",
+                    "load": ratio,
+                    "tolerance": tolerance,
+                },
+            )
             assert result.fem and result.fem.converged
             off = (getattr(result.fem, name).value / getattr(result.models["hertz"], name) - 1 for name in names)
             print(

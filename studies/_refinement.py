@@ -28,6 +28,7 @@ class Scheme:
     """How meshes of one dimension are refined: from the `coarsest` fineness, by `step` at a time.
 
     `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out.
+    A size is never asked for within less than `closest_size`, where it converges far more slowly than the pressure.
     `extra_levels` are spent on stresses alone.
     """
 
@@ -35,6 +36,7 @@ class Scheme:
     step: float
     order: int
     looser: float
+    closest_size: float
     extra_levels: int
     first_grading: Callable[[Assembly, float], Any]
     measure: Callable[[Assembly, Solution], Level]
@@ -42,8 +44,8 @@ class Scheme:
     @staticmethod
     def of(assembly: Assembly) -> "Scheme":
         if assembly.solid:
-            return Scheme(0.8, 1.25, 4, 2, 0, SolidGrading.first, measure_solid)
-        return Scheme(0.5, 1.5, 2, 5, 2, Grading.first, measure)
+            return Scheme(0.8, 1.25, 4, 2, 0.02, 0, SolidGrading.first, measure_solid)
+        return Scheme(0.5, 1.5, 2, 5, 0, 2, Grading.first, measure)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> R
         for found in solutions(case, assembly):
             levels.append(level := scheme.measure(assembly, found))
             solution, errors = found, error_bars(levels, scheme.step, scheme.order)
-            met = _meets(level, errors, case.tolerance, scheme.looser * case.tolerance)
+            met = _meets(level, errors, case.tolerance, max(scheme.looser * case.tolerance, scheme.closest_size))
             progress(_describe(levels, errors["peak_pressure"]))
             if level.pressure.runs_off:
                 if len(levels) >= FEWEST_LEVELS and levels[-2].pressure.runs_off:

@@ -41,7 +41,7 @@ class SolidGrading:
     def first(cls, assembly: Assembly, fineness: float) -> "SolidGrading":
         width, length = assembly.rough_half_width, assembly.rough_half_length
         along = (
-            _cover(0, length)
+            _cover(0, length) + _edges(0, length)
             if length
             else [(t, assembly.cut_ends / 2 or width / 2, 0.0) for t in _shared_ends(assembly)]
         )
@@ -49,7 +49,7 @@ class SolidGrading:
             first, last = (0.0, *_shared_ends(assembly))[-2:]
             half = last if not first else (last - first) / 2
             along += _cover(last - half, half)
-        foci, across = {}, _cover(0, width) + ([] if length else _straight_edges(0, width))
+        foci, across = {}, _cover(0, width) + _edges(0, width)
         for name, part in assembly.parts.items():
             origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
             foci[name] = [Focus(as_point(part.place(at, origin[:2])[0]), *sizes) for at, *sizes in across]
@@ -117,8 +117,8 @@ def _cover(middle: float, half: float) -> list[Spot]:
     return [(middle + step * _COVER * half / 4, _PATCH * half, _COVER * half / 3) for step in (-2.7, -1, 1, 2.7)]
 
 
-def _straight_edges(middle: float, half: float) -> list[Spot]:
-    """A line's edges run along the layers, so a few smaller elements sharpen the whole of them."""
+def _edges(middle: float, half: float) -> list[Spot]:
+    """A few smaller elements at the two ends, which are placed only to a fraction of one."""
     return [(middle + side * 0.97 * half, _PATCH * half / 2, half / 15) for side in (-1, 1)]
 
 
@@ -127,8 +127,8 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
     elements = [pressure.element_size(each, pressure.extent[each, 1]) for each in (0, 1)]
     (start, end), sizes = pressure.extent[axis], np.maximum(np.ptp(pressure.extent, axis=1), elements) / 2
     spots = _cover((start + end) / 2, sizes[axis])
-    if axis == 0 and not assembly.rough_half_length:
-        spots += _straight_edges((start + end) / 2, sizes[axis])
+    if axis == 0 or assembly.rough_half_length:
+        spots += _edges((start + end) / 2, sizes[axis])
 
     # The highest pressure at each position in this direction, whatever the other.
     lines = [np.linspace(breaks[:-1], breaks[1:], 5).T.ravel() for breaks in pressure.breaks]

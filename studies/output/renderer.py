@@ -146,7 +146,11 @@ def _cut_away(shape: Shape, box: NDArray[np.float64], cut: float) -> list[pv.Uns
 def _whole_cells(shape: Shape, box: NDArray[np.float64], cut: float) -> pv.UnstructuredGrid:
     nodes = shape["points"][shape["cells"]]
     middles = nodes.mean(axis=1)
-    kept = np.all(np.abs(nodes).max(axis=1) < 1.15 * box, axis=1) & ((middles[:, 0] < 0) | (middles[:, 2] < cut))
+    # A stretched cell may be longer than the box, so only its section has to fit.
+    kept = np.all(np.abs(nodes[..., :2]).max(axis=1) < 1.15 * box[:2], axis=1) & (
+        np.abs(nodes[..., 2]).min(axis=1) < box[2]
+    )
+    kept &= (middles[:, 0] < 0) | (middles[:, 2] < cut)
     return grid(shape).extract_cells(np.flatnonzero(kept))
 
 

@@ -133,10 +133,11 @@ class StressView:
         highest = max(self._values[n][quantity][frame.contains(self.fields[n].points)].max() for n in bodies)
         top = min(highest, 1.5 * top)
         if quantity == "fringes":
+            assembly = frame is self.frames["assembly"]
             if frame.whole:
                 tops = [self._top(name, quantity, frame) for name in bodies]
-                top = max(tops) if frame == self.frames.get("body") else 2 * min(tops)
-            step = _round_number(top / _FRINGES / (1 + frame.whole))
+                top = 2 * min(tops) if assembly else max(tops)
+            step = _round_number(top / _FRINGES / (1 + assembly))
             count = math.ceil(top / step)
             return Scale(quantity, bodies, _fringe_colours(count), (0, count * step), False, highest > count * step)
         colours = colormaps["viridis" if quantity == "max_shear" else "inferno"]
