@@ -75,7 +75,7 @@ def rough_case(seed: int) -> ExactCase:
 def elliptical_case(seed: int) -> ExactCase:
     """A patch of axis ratio up to about 10, a thousandth of the radius across.
 
-    One in five has no symmetry, and for the sake of time a rigid body.
+    One in five is a pair of crossed cylinders. Those of one in twenty cross obliquely, which leaves no symmetry.
     """
     random = np.random.default_rng(seed)
     radius, slender = _spread(random, 0.1, 1000), _spread(random, 1, 36)
@@ -89,7 +89,7 @@ def elliptical_case(seed: int) -> ExactCase:
             ([radius * slender, radius], [radius * _spread(random, 10, 100), -radius * _spread(random, 3, 20)]),
             ([radius, math.inf], [radius * _spread(random, 1, 3), math.inf]),
         ][seed % 5],
-        random.uniform(15, 80) if seed % 5 == 4 else 0,
+        random.uniform(15, 80) if seed % 20 == 4 else 90 * (seed % 5 == 4),
     )
     modulus = contact_modulus(first, second)
     (r11, r12), (r21, r22) = radii
