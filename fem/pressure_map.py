@@ -99,7 +99,7 @@ class PressureMap:
         return np.array([self._edges(axis, total, 1) for axis, total in enumerate(totals)])
 
     def section(self, along: float) -> tuple[float, float, float]:
-        """At one position along the contact: the resultant force per length, the highest pressure, and the half-width."""
+        """At one position along: the resultant force per length, the highest pressure, and the half-width."""
         along = float(np.clip(self._folded([0, along])[1], *self.breaks[1][[0, -1]]))
         row = BSpline(self._layout.knots[1], self._coefficients.T, 2)(along)
         if row.max() <= 1e-9 * self._coefficients.max():
