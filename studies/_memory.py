@@ -12,7 +12,8 @@ from ._schema import CaseError
 LIMIT = "OSCULANT_MEMORY_GB"
 
 _BASE = 0.3e9  # bytes, before any mesh
-# Bytes for each unknown of a body, and for each to the power 4/3, as its factor grows. They are fitted to peaks.
+# Bytes for each unknown of a body, and for each to the power 4/3, as its factor grows. PARDISO's lie a little above
+# measured peaks, and SuperLU's allow for two larger factors and their copies.
 _BYTES = {"pardiso": (7000, 210), "superlu": (7000, 1100)}
 
 
