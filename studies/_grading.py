@@ -1,6 +1,6 @@
 """Where the contact needs small elements, judged from the pressure that the last mesh gave."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -62,11 +62,16 @@ class Grading:
 
     def covers(self, wanted: "Grading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
-        return (bool(self.wishes) or not any(wanted.wishes.values())) and all(
-            local_scale(np.array([focus.centre]), self.foci[name], np.inf)[0] <= 1.5 * focus.scale
-            for name, foci in wanted.foci.items()
-            for focus in foci
-        )
+        return (bool(self.wishes) or not any(wanted.wishes.values())) and as_fine(self.foci, wanted.foci)
+
+
+def as_fine(foci: Mapping[str, Sequence[Focus]], wanted: Mapping[str, Sequence[Focus]]) -> bool:
+    """Whether each part's `foci` give nearly the scale of every one that is `wanted`, at its centre."""
+    return all(
+        local_scale(np.array([focus.centre]), foci[name], np.inf)[0] <= 1.5 * focus.scale
+        for name, asked in wanted.items()
+        for focus in asked
+    )
 
 
 def _patch_spots(pressure: Pressure, assembly: Assembly) -> list[Spot]:

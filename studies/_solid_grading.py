@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 from ..fem import Body, Contact, PressureMap, Solution
 from ..meshes import Focus
 from ..meshes.curves import as_point
-from ..meshes.outline import local_scale
+from ._grading import Spot, as_fine
 from .kinds import Assembly
 
 Array = NDArray[np.float64]
-#: A focus's position in one direction, its scale and its radius.
-Spot = tuple[float, float, float]
 #: The least and the greatest position, across and then along.
 Window = Sequence[tuple[float, float]]
 
@@ -40,15 +38,13 @@ class SolidGrading:
     @classmethod
     def first(cls, assembly: Assembly, fineness: float) -> "SolidGrading":
         width, length = assembly.rough_half_width, assembly.rough_half_length
-        along = (
-            _cover(0, length) + _edges(0, length)
-            if length
-            else [(t, assembly.cut_ends / 2 or width / 2, 0.0) for t in _shared_ends(assembly)]
-        )
-        if not length:
-            first, last = (0.0, *_shared_ends(assembly))[-2:]
+        if length:
+            along = _cover(0, length) + _edges(0, length)
+        else:
+            ends = _shared_ends(assembly)
+            first, last = (0.0, *ends)[-2:]
             half = last if not first else (last - first) / 2
-            along += _cover(last - half, half)
+            along = [(t, assembly.cut_ends / 2 or width / 2, 0.0) for t in ends] + _cover(last - half, half)
         foci, across = {}, _cover(0, width) + _edges(0, width)
         for name, part in assembly.parts.items():
             origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
@@ -78,13 +74,8 @@ class SolidGrading:
 
     def covers(self, wanted: "SolidGrading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
-        asks = [
-            (np.array([focus.centre]), focus.scale, own[name])
-            for own, asked in ((self.foci, wanted.foci), (self.layer_foci, wanted.layer_foci))
-            for name, foci in asked.items()
-            for focus in foci
-        ]
-        return not wanted.held_in and all(local_scale(at, own, np.inf).max() <= 1.5 * scale for at, scale, own in asks)
+        fine_enough = as_fine(self.foci, wanted.foci) and as_fine(self.layer_foci, wanted.layer_foci)
+        return fine_enough and not wanted.held_in
 
     def layers(self, assembly: Assembly, name: str, fineness: float) -> Array:
         sweep = assembly.parts[name].sweep
