@@ -27,14 +27,20 @@ LARGER: dict[str, dict[str, tuple[Any, ...]]] = {
     "cylinders": {"osculant": (0.17,), "CalculiX": (48, 0.11, 10), "GetFEM": (42, 0.13, 1)},
     "sphere": {"osculant": (0.34,)},
 }
+ROUNDS = 3  # of the whole command, whose median counts
+PLANE_ROUNDS = 5  # in which the programs take turns, since a slow spell of the machine outlasts a plane solve
 
 
 def one_solve(settings: Mapping[str, Mapping[str, tuple[Any, ...]]], threads: int) -> dict[str, dict[str, Run]]:
     print("\n| problem | program | unknowns | seconds | over ours | MB | peak | size | ripple |\n|" + "---|" * 9)
     found: dict[str, dict[str, Run]] = {name: {} for name in settings}
     for name, programs in settings.items():
-        for program, own in programs.items():
-            found[name][program] = run = PROGRAMS[program](name, threads, *own)
+        rounds = [
+            {program: PROGRAMS[program](name, threads, *own) for program, own in programs.items()}
+            for _ in range(PLANE_ROUNDS if PROBLEMS[name].dimension == 2 else 1)
+        ]
+        for program in programs:
+            found[name][program] = run = min((each[program] for each in rounds), key=lambda run: run.seconds)
             errors = zip(run.errors, PROBLEMS[name].limits, strict=True)
             cells = [name, program, f"{run.unknowns:,}", f"{run.seconds:.3g}"]
             cells += [f"{run.seconds / found[name]['osculant'].seconds:.1f}", f"{run.megabytes:.0f}"]
@@ -44,17 +50,18 @@ def one_solve(settings: Mapping[str, Mapping[str, tuple[Any, ...]]], threads: in
 
 
 def whole_command(found: Mapping[str, Mapping[str, Run]], threads: int) -> None:
-    print("\n| problem | seconds | with pictures | MB | the faster peer's one solve, over those two |\n|" + "---|" * 5)
+    """The command and the faster peer take turns, so that both meet the same state of the machine."""
+    print("\n| problem | seconds | with pictures | MB | the faster peer's one solve | over those two |\n|" + "---|" * 6)
     for name, runs in found.items():
-        peer = min(run.seconds for program, run in runs.items() if program != "osculant")
-        with tempfile.TemporaryDirectory() as scratch:
-            bare, drawn = (
-                timed([OSCULANT, "run", PROBLEMS[name].case, *more], threads, scratch)
-                for more in (["--no-pictures"], [])
-            )
-        print(
-            f"| {name} | {bare[0]:.1f} | {drawn[0]:.1f} | {bare[1]:.0f} | {peer / bare[0]:.2g}, {peer / drawn[0]:.2g} |"
-        )
+        rival = min((run.seconds, program) for program, run in runs.items() if program != "osculant")[1]
+        command, rounds = [OSCULANT, "run", PROBLEMS[name].case], []
+        for _ in range(ROUNDS):
+            with tempfile.TemporaryDirectory() as scratch:
+                own = [timed([*command, *more], threads, scratch) for more in (["--no-pictures"], [])]
+            rounds.append([own[0][0], own[1][0], own[0][1], PROGRAMS[rival](name, threads, *BEST[name][rival]).seconds])
+        bare, drawn, megabytes, peer = np.median(rounds, axis=0)
+        cells = f"{bare:.1f} | {drawn:.1f} | {megabytes:.0f} | {peer:.3g} | {peer / bare:.2g}, {peer / drawn:.2g}"
+        print(f"| {name} | {cells} |", flush=True)
 
 
 def many_loads(name: str) -> str:

@@ -52,7 +52,7 @@ def by_getfem(name: str, threads: int, across: float, growth: float, degree: int
 def by_calculix(name: str, threads: int, across: float, growth: float, stiffness: float) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         write_deck(model := peer_model(name, across, growth), stiffness, Path(scratch) / "job.inp")
-        seconds, megabytes, log = min(timed(["ccx", "job"], threads, scratch) for _ in range(_repeats(name)))
+        seconds, megabytes, log = timed(["ccx", "job"], threads, scratch)
         equations: Any = re.search(r"number of equations\s+(\d+)", log)
         return Run(
             int(equations[1]), seconds, megabytes, _errors(name, *read_pressure(model, Path(scratch) / "job.frd"))
