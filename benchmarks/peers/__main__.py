@@ -55,10 +55,11 @@ def whole_command(found: Mapping[str, Mapping[str, Run]], threads: int) -> None:
     for name, runs in found.items():
         rival = min((run.seconds, program) for program, run in runs.items() if program != "osculant")[1]
         command, rounds = [OSCULANT, "run", PROBLEMS[name].case], []
-        for _ in range(ROUNDS):
+        for _round in range(ROUNDS):
             with tempfile.TemporaryDirectory() as scratch:
-                own = [timed([*command, *more], threads, scratch) for more in (["--no-pictures"], [])]
-            rounds.append([own[0][0], own[1][0], own[0][1], PROGRAMS[rival](name, threads, *BEST[name][rival]).seconds])
+                bare, megabytes, _ = timed([*command, "--no-pictures"], threads, scratch)
+                drawn = timed(command, threads, scratch)[0]
+            rounds.append([bare, drawn, megabytes, PROGRAMS[rival](name, threads, *BEST[name][rival]).seconds])
         bare, drawn, megabytes, peer = np.median(rounds, axis=0)
         cells = f"{bare:.1f} | {drawn:.1f} | {megabytes:.0f} | {peer:.3g} | {peer / bare:.2g}, {peer / drawn:.2g}"
         print(f"| {name} | {cells} |", flush=True)
