@@ -27,8 +27,8 @@ def exact_case(seed: int) -> ExactCase:
     random = np.random.default_rng(seed)
     model = FAMILIES[seed % len(FAMILIES)]
     plane: Literal["strain", "stress"] = "stress" if random.random() < 0.25 else "strain"
-    radius = _spread(random, 0.1, 1000)
-    first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
+    radius = spread(random, 0.1, 1000)
+    first, second = (Material(spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
     if model == "strelnikov":
         second = RIGID
     else:
@@ -37,20 +37,20 @@ def exact_case(seed: int) -> ExactCase:
 
     bodies: dict[str, dict[str, Any]]
     if model == "hertz":
-        other = radius * [_spread(random, 1, 50), math.inf, -_spread(random, 1.5, 5)][random.integers(3)]
-        half_width = radius * _spread(random, 2e-6, 4e-6) * (1 if other > 0 else 5)
+        other = radius * [spread(random, 1, 50), math.inf, -spread(random, 1.5, 5)][random.integers(3)]
+        half_width = radius * spread(random, 2e-6, 4e-6) * (1 if other > 0 else 5)
         line_load = math.pi * modulus * half_width**2 * (1 / radius + 1 / other) / 4
         kind, bodies = "cylinders", {"body1": {"radius": radius}, "body2": {"radius": other}}
     elif model == "persson":
         clearance = radius * 1e-7
-        line_load = modulus * clearance * _spread(random, 0.01, 100)
+        line_load = modulus * clearance * spread(random, 0.01, 100)
         if random.random() < 0.2:
-            clearance, line_load = -clearance, modulus * clearance * _spread(random, 4, 50)
+            clearance, line_load = -clearance, modulus * clearance * spread(random, 4, 50)
         hole = {"radius": radius + clearance, "outer_radius": 2000 * radius}
         kind, bodies = "pin-in-hole", {"pin": {"radius": radius}, "hole": hole}
     else:
         clearance, bore = radius * 1e-7, random.uniform(0.2, 0.9)
-        line_load = modulus * clearance * (1 - bore) ** 3 * _spread(random, 0.1, 3)
+        line_load = modulus * clearance * (1 - bore) ** 3 * spread(random, 0.1, 3)
         roller = {"radius": radius, "bore_radius": bore * radius}
         tooth = {"radius": radius + clearance, "groove_half_angle": 85}
         kind, bodies = "roller-in-tooth", {"roller": roller, "tooth": tooth}
@@ -78,16 +78,16 @@ def elliptical_case(seed: int) -> ExactCase:
     One in five is a pair of crossed cylinders. Those of one in twenty cross obliquely, which leaves no symmetry.
     """
     random = np.random.default_rng(seed)
-    radius, slender = _spread(random, 0.1, 1000), _spread(random, 1, 36)
-    first, second = (Material(_spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
+    radius, slender = spread(random, 0.1, 1000), spread(random, 1, 36)
+    first, second = (Material(spread(random, 3e3, 6e5), random.uniform(0.1, 0.45)) for _ in range(2))
     first, second = [(first, RIGID), (RIGID, second), (first, second)][random.integers(2 if seed % 5 == 4 else 3)]
     radii, angle = (
         [
             ([radius, radius * slender], [math.inf, math.inf]),
-            ([radius, radius], [-radius * (1 + 1 / slender), radius * _spread(random, 2, 20)]),
+            ([radius, radius], [-radius * (1 + 1 / slender), radius * spread(random, 2, 20)]),
             ([radius, math.inf], [math.inf, radius * slender]),
-            ([radius * slender, radius], [radius * _spread(random, 10, 100), -radius * _spread(random, 3, 20)]),
-            ([radius, math.inf], [radius * _spread(random, 1, 3), math.inf]),
+            ([radius * slender, radius], [radius * spread(random, 10, 100), -radius * spread(random, 3, 20)]),
+            ([radius, math.inf], [radius * spread(random, 1, 3), math.inf]),
         ][seed % 5],
         random.uniform(15, 80) if seed % 20 == 4 else 90 * (seed % 5 == 4),
     )
@@ -100,6 +100,6 @@ def elliptical_case(seed: int) -> ExactCase:
     return ExactCase("hertz", case)
 
 
-def _spread(random: np.random.Generator, low: float, high: float) -> float:
+def spread(random: np.random.Generator, low: float, high: float) -> float:
     """Uniform in the logarithm."""
     return float(np.exp(random.uniform(math.log(low), math.log(high))))
