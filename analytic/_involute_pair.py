@@ -23,6 +23,7 @@ class InvolutePair:
     The `shifts` and the `addendum_factor` may be arrays. What each gear has of its own has a first axis of two.
     Tips are shortened to keep the root clearance, unless `tip_diameters` are given. The clearance is 0.25 modules and
     the cutter's tip radius 0.38, or as much as its tip has room for. All is NaN where the teeth are too thin to meet.
+    Where an undercut has taken the foot of an involute, `least_curvature_radii` end the path of contact there.
     """
 
     module: float
@@ -34,6 +35,7 @@ class InvolutePair:
     clearance_factor: float | None = None
     root_radius_factor: float | None = None
     tip_diameters: tuple[float | None, float | None] = (None, None)
+    least_curvature_radii: tuple[float, float] = (-math.inf, -math.inf)
 
     def __post_init__(self) -> None:
         require_positive(module=self.module, teeth=self.teeth)
@@ -106,7 +108,9 @@ class InvolutePair:
     @property
     def path(self) -> tuple[Real, Real]:
         """Where contact starts and ends on the line of action, from the pitch point. The pinion drives."""
-        recess, approach = self._tip_rolls - self.curvature_radii(0.0)
+        at_pitch = self.curvature_radii(0.0)
+        uncut = at_pitch - self._each(*self.least_curvature_radii)
+        recess, approach = np.minimum(self._tip_rolls - at_pitch, uncut[::-1])
         return -approach, recess
 
     @cached_property

@@ -1,6 +1,7 @@
 """The keys of an involute-gears case, their checks, and the geometry that follows from them."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -55,7 +56,8 @@ class InvoluteInputs(Drive):
     wheel: InvoluteGear
 
     @cached_property
-    def pair(self) -> InvolutePair:
+    def nominal_pair(self) -> InvolutePair:
+        """With whole involutes, whatever the cutter takes from them."""
         return InvolutePair(
             self.module,
             self.teeth,
@@ -74,6 +76,10 @@ class InvoluteKeys(InvoluteInputs):
     def _exist(self) -> "InvoluteKeys":
         pair = self.pair
         margins = pair.margins(least_tip_thickness=self.least_tip_thickness, least_contact_ratio=self._least_ratio)
+        for name, mate in zip(GEARS, GEARS[::-1], strict=True):
+            del margins[f"undercut of the {name}"]
+            if name in self.undercut and not self._blanks[name].is_struck_by(self._blanks[mate], pair.centre_distance):
+                del margins[f"interference of the {name}"]
         broken = [self._broken(limit, float(margin)) for limit, margin in margins.items() if margin < 0]
         if math.isnan(pair.centre_distance):
             broken.append(("pinion.shift and wheel.shift", "the teeth are too thin to meet at any centre distance"))
@@ -94,8 +100,43 @@ class InvoluteKeys(InvoluteInputs):
         return self
 
     @cached_property
+    def undercut(self) -> dict[str, float]:
+        """Each gear that is undercut, with the least shift at which it would not be."""
+        margins = self.nominal_pair.margins()
+        lacks = {name: -float(margins[f"undercut of the {name}"]) for name in GEARS}
+        return {
+            name: math.ceil((getattr(self, name).shift + lack) * 1000) / 1000
+            for name, lack in lacks.items()
+            if lack > 0
+        }
+
+    @cached_property
+    def pair(self) -> InvolutePair:
+        """As it is cut."""
+        rolls = dict.fromkeys(GEARS, -math.inf)
+        for name, least in self.undercut.items():
+            try:
+                rolls[name] = self._blanks[name].first_roll
+            except MeshingError as error:
+                reason = (
+                    f"the pair cannot exist. The {name} is undercut, and {error}: raise its shift towards {least:g}"
+                )
+                raise WrongKeyError(f"{name}.shift", reason) from None
+        return replace(self.nominal_pair, least_curvature_radii=(rolls["pinion"], rolls["wheel"]))
+
+    @cached_property
     def gears(self) -> dict[str, SpurGear]:
-        pair, gears = self.pair, {}
+        gears, shared = {}, max(float(self.pair.contact_ratio) % 1, 0.1) * self.pair.base_pitch
+        for name, blank in self._blanks.items():
+            keys: InvoluteGear = getattr(self, name)
+            length = keys.tip_relief_length or shared
+            gears[name] = replace(blank, relief=keys.tip_relief, relief_length=length, rounding=keys.tip_rounding)
+        return gears
+
+    @cached_property
+    def _blanks(self) -> dict[str, SpurGear]:
+        """The gears as they leave the cutter, before their tips are modified."""
+        pair, gears = self.nominal_pair, {}
         depth, radius = map(float, pair.cutter)
         for name, root, tip in zip(GEARS, pair.root_radii.tolist(), pair.tip_radii.tolist(), strict=True):
             keys: InvoluteGear = getattr(self, name)
@@ -107,9 +148,7 @@ class InvoluteKeys(InvoluteInputs):
                 (depth, radius),
                 tip,
                 keys.bore_diameter / 2 if keys.bore_diameter else max(root - _RIM * (tip - root), root / 2),
-                keys.tip_relief,
-                keys.tip_relief_length or max(float(pair.contact_ratio) % 1, 0.1) * pair.base_pitch,
-                keys.tip_rounding,
+                helix=math.radians(self.helix_angle),
             )
         return gears
 
@@ -130,14 +169,13 @@ class InvoluteKeys(InvoluteInputs):
         pair, (cause, _, name) = self.pair, limit.partition(" of the ")
         if cause == "contact ratio":
             found = f"The contact ratio is {pair.contact_ratio:.4g}, below {self._least_ratio:.3g}"
+            for gear, least in self.undercut.items():
+                return f"{gear}.shift", f"{found}, and the {gear} is undercut: raise its shift towards {least:g}"
             return "pinion.shift and wheel.shift", f"{found}: lower the shifts, or raise addendum_factor"
         if cause == "pointed cutter":
             keys = "addendum_factor, clearance_factor, root_radius_factor or pressure_angle"
             return "addendum_factor", f"The cutter's tooth comes to a point: lower {keys}"
         own, mate = getattr(self, name), GEARS[1 - GEARS.index(name)]
-        if cause == "undercut":
-            least = np.ceil((own.shift - margin) * 1000) / 1000
-            return f"{name}.shift", f"The {name} is undercut: its shift must be at least {least:g}"
         if cause == "interference":
             found = f"There is interference: the {mate}'s tip cuts into the {name}'s fillet"
             return f"{name}.shift", f"{found}. Raise the shifts, or shorten that tip"

@@ -85,8 +85,9 @@ class InvoluteGears(InvoluteKeys, Cycle):
             rating |= {key: highest.value, f"{key}_error": highest.error}
         warnings = []
         if singular := [f"{x:.6g}" for x, fem in solved.items() if fem.peak_pressure.singular]:
+            edge = "a sharp tip, or the corner of an undercut," if self.undercut else "a sharp tip"
             warnings.append(
-                f"At {', '.join(singular)} mm a sharp tip is in contact. The pressure there is singular, and is kept "
+                f"At {', '.join(singular)} mm {edge} is in contact. The pressure there is singular, and is kept "
                 "out of the rating. Give tip_relief or tip_rounding to make it finite."
             )
         if isinstance(self.positions, list):
@@ -101,6 +102,11 @@ class InvoluteGears(InvoluteKeys, Cycle):
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         ratio, warnings = float(self.pair.contact_ratio), []
+        for name, least in self.undercut.items():
+            warnings.append(
+                f"The {name} is undercut, and is taken as it is cut: its root is weaker, and the path of contact "
+                f"stops at what is left of its involute. A shift of {least:g} or more would avoid that."
+            )
         if not 1 <= ratio <= 2.5:
             warnings.append(f"The contact ratio is {ratio:.3g}, and ISO 6336-2 holds from 1 to 2.5.")
         if ratio > 2 and not self.helix_angle:

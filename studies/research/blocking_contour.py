@@ -50,7 +50,7 @@ class Maps:
     @cached_property
     def fixed_addendum(self) -> Map:
         try:
-            return Map(BlockingContour(self.keys.pair, self.keys.least_tip_thickness))
+            return Map(BlockingContour(self.keys.nominal_pair, self.keys.least_tip_thickness))
         except OutsideModelError as error:
             raise CaseError(f"{error}. Give more teeth, or lower addendum_factor or least_tip_thickness") from None
 
@@ -58,11 +58,13 @@ class Maps:
     def fixed_thickness(self) -> Map:
         """Unless a least thickness is given, the tips are as thick as the thinner one of the best pair so far."""
         own = float(self.fixed_addendum.best.tip_thicknesses.min()) / self.keys.module
-        return Map(BlockingContour(self.keys.pair, tip_thickness=self.keys.least_tip_thickness or max(own, 0.1)))
+        return Map(
+            BlockingContour(self.keys.nominal_pair, tip_thickness=self.keys.least_tip_thickness or max(own, 0.1))
+        )
 
     @property
     def is_papers(self) -> bool:
-        pair = self.keys.pair
+        pair = self.keys.nominal_pair
         return (pair.teeth, pair.pressure_angle, pair.helix_angle, pair.addendum_factor) == _PAPER
 
     def explore(self, solve: Solve, quick: bool) -> None:
@@ -129,7 +131,7 @@ class Maps:
         strengths = {}
         for thickness in _THICKNESSES:
             try:
-                best = Map(BlockingContour(self.keys.pair, tip_thickness=thickness), 60).best
+                best = Map(BlockingContour(self.keys.nominal_pair, tip_thickness=thickness), 60).best
             except OutsideModelError:
                 continue
             strengths[thickness] = third(best)
@@ -152,7 +154,7 @@ class Maps:
         table = [["x₁, x₂", "K (1)", "K (2)", "K (3)", "Peak, MPa", "K, real teeth", "Paper's MPa", "Paper's K"]]
         example = checked(read_table("involute-gears"), InvoluteInputs)
         load = {"torque": example.pinion_torque, "face_width": example.face_width, "modulus": np.pi * 190**2}
-        printed = strength_from_stress(example.pair, stress=list(_PRINTED.values()), **load)
+        printed = strength_from_stress(example.nominal_pair, stress=list(_PRINTED.values()), **load)
         names = (
             *(f"rating.relative_strength.{i}" for i in range(3)),
             "fem.peak_pressure",
