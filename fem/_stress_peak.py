@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from ._elements import LINE, Element, element_of
+from ._elements import Element
 from ._pairing import Surface
 from .field import Field, Stress
 
@@ -66,34 +66,6 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
         values = _fit(field, measure, surface.curve.point(best))(surface.curve.point(s))
         best = s[values.argmax()]
     return _with_spread(field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False))
-
-
-def surface_tension(field: Field, facets: NDArray[np.int64]) -> tuple[float, float]:
-    """The largest stress along a free curve, and how much it ripples there.
-
-    It follows from the curve's own stretch at two Gauss points of each facet, where that is most accurate. A fit of the
-    whole field cannot follow a sharp fillet.
-    """
-    slopes = LINE.gradients(0.5 + np.array([[-1], [1]]) / np.sqrt(12))[..., 0]
-    tangents, stretches = (slopes @ nodal[facets] for nodal in (field.points, field.displacement))
-    speeds = np.linalg.norm(tangents, axis=-1).ravel()
-    stress = field.material.plane_modulus(field.plane) * np.vecdot(tangents, stretches).ravel() / speeds**2
-    lengths = speeds.reshape(-1, 2).mean(axis=1, keepdims=True)
-    s = (np.cumsum(lengths)[:, None] - lengths * (0.5 + np.array([1, -1]) / np.sqrt(12))).ravel()
-    near = np.argsort(np.abs(s - s[stress.argmax()]))[:7]
-    fit = np.polynomial.Polynomial.fit(s[near], stress[near], min(3, len(near) - 1))
-    reach = lengths[stress.argmax() // 2, 0]
-    peak = fit(np.clip(s[stress.argmax()] + reach * np.linspace(-1, 1, 81), 0, lengths.sum())).max()
-    return float(peak), float(np.abs(fit(s[near]) - stress[near]).max())
-
-
-def facet_peak(field: Field, measure: Measure, facets: NDArray[np.int64], margin: Margin) -> StressPeak:
-    """The largest value of `measure` on a solid's boundary, within a zone."""
-    nodes = np.unique(facets)
-    node = nodes[np.where(margin(field.points[nodes]) > 0, measure(field.nodal_stress)[nodes], -np.inf).argmax()]
-    around, fitted = facets[(facets == node).any(axis=1)], _fit(field, measure, field.points[node])
-    peak = _search(fitted, margin, element_of(facets, 2), field.points[around])
-    return _with_spread(field, measure, peak or StressPeak(np.nan, field.points[node], 0.0, False))
 
 
 def _with_spread(field: Field, measure: Measure, peak: StressPeak) -> StressPeak:

@@ -82,6 +82,11 @@ class Pressure:
     def run_off_ends(self) -> list[float]:
         return [float(self.breaks[end]) for end in (0, -1) if self._spline.c[end] > 0 and not self._mirrored[end]]
 
+    @property
+    def edge_pressure(self) -> float:
+        """The highest on any edge that the contact runs off. If that is unbounded, this grows from mesh to mesh."""
+        return float(self(self.run_off_ends).max(initial=0))
+
     @cached_property
     def patches(self) -> tuple[Patch, ...]:
         closed = np.flatnonzero(self._spline.c > 0)

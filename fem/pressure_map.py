@@ -19,6 +19,8 @@ End = Literal["mirror", "window", "square", "edge"]
 
 _RISE = (0.12, 0.2)  # of a contact's length, over which its load rises to 70 %: a line's, and about an ellipse's
 _FIT = (2.5, 7.0)  # elements behind an edge, from which it is extrapolated
+_TAIL = 4  # elements, to which a power law is fitted
+_MARGIN = 0.22  # of an element: by about this much, that law falls short of a parabola's edge
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,12 @@ class PressureMap:
         """Whether contact reaches an edge at which the true pressure is unbounded."""
         return bool(self.reaches("edge") or self._coefficients.ravel()[self._layout.cut].any())
 
+    @property
+    def edge_pressure(self) -> float:
+        """The highest on any edge that the contact runs off. If that is unbounded, this grows from mesh to mesh."""
+        on_edges = [self._coefficients.take(side, axis) for axis, side in self.reaches("edge")]
+        return float(np.concatenate([self._coefficients.ravel()[self._layout.cut], *on_edges]).max(initial=0))
+
     def peak(self, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> tuple[Array, float]:
         """The position and the value of the highest pressure, perhaps between two positions only."""
         low, high = np.broadcast_to(low, 2), np.broadcast_to(high, 2)
@@ -160,25 +168,39 @@ class PressureMap:
         return folded
 
     def _edges(self, axis: int, coefficients: Array, power: float) -> tuple[float, float]:
-        """The two ends of a profile, which falls to a free one as the distance to this `power`.
-
-        The moment of the force beyond a point is accurate where the profile ripples, and a root of it falls linearly.
-        """
+        """The two ends of a profile, which on a parabola falls to a free one as the distance to this `power`."""
         breaks, loaded = self.breaks[axis], np.flatnonzero(coefficients > 1e-9 * coefficients.max())
-        force = scipy.interpolate.BSpline(self._layout.knots[axis], coefficients, 2).antiderivative(2)
+        profile = scipy.interpolate.BSpline(self._layout.knots[axis], coefficients, 2)
         # Spline i spans breaks i − 2 to i + 1.
         support, edges = breaks[max(loaded[0] - 2, 0) : loaded[-1] + 2], []
         for towards, free in ((support[::-1], loaded[0] > 0), (support, loaded[-1] < len(coefficients) - 1)):
             edge = float(towards[-3:-1].mean() if free else towards[-1])
             if free and len(towards) > 5:
-                last, first = len(towards) - 2 - np.array(_FIT)
-                window = np.interp(np.linspace(max(first, 0), last, 9), np.arange(len(towards)), towards)
-                moment = force(window) - force(towards[-1]) - force(towards[-1], 1) * (window - towards[-1])
-                fit = np.polynomial.Polynomial.fit(window, np.abs(moment) ** (1 / (power + 2)), 2)
-                root = min(fit.roots().real, key=lambda x, near=towards[-2]: abs(x - near), default=edge)  # type: ignore[misc]
-                edge = float(np.clip(root, *sorted(towards[[-4, -1]])))
+                edge = _edge_of_known_power(profile, towards, power)
+                if axis == 1:  # a crown that steepens towards its end stops the contact sooner than a parabola
+                    farthest = _edge_of_any_power(profile, towards) + _MARGIN * (towards[-2] - towards[-3])
+                    edge = min(edge, farthest) if towards[-1] > towards[0] else max(edge, farthest)
+                edge = float(np.clip(edge, *sorted(towards[[-4, -1]])))
             edges.append(edge)
         for side in (0, -1):
             if self.ends[axis][side] == "mirror":
                 edges[side] = 2 * breaks[side] - edges[-1 - side]
         return edges[0], edges[1]
+
+
+def _edge_of_known_power(profile: "scipy.interpolate.BSpline", towards: Array, power: float) -> float:
+    """The moment of the force beyond a point is accurate where the profile ripples, and a root of it falls linearly."""
+    force = profile.antiderivative(2)
+    last, first = len(towards) - 2 - np.array(_FIT)
+    window = np.interp(np.linspace(max(first, 0), last, 9), np.arange(len(towards)), towards)
+    moment = force(window) - force(towards[-1]) - force(towards[-1], 1) * (window - towards[-1])
+    roots = np.polynomial.Polynomial.fit(window, np.abs(moment) ** (1 / (power + 2)), 2).roots().real
+    return float(roots[np.abs(roots - towards[-2]).argmin()] if len(roots) else towards[-3:-1].mean())
+
+
+def _edge_of_any_power(profile: "scipy.interpolate.BSpline", towards: Array) -> float:
+    """The force on the last few elements and its first two moments fix a power law's factor, exponent and end."""
+    start = towards[-1 - _TAIL]
+    places = np.linspace(start, towards[-1], 401)
+    force, first, second = (np.trapezoid(profile(places) * (places - start) ** n, places) for n in range(3))
+    return float(start + 1 / (2 * first / second - force / first))

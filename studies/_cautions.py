@@ -18,9 +18,9 @@ _LARGE_ROTATION = 3.0  # degrees
 _LOCKING = 0.499
 
 
-def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
-    runs_off = (solution.pressures or solution.maps)[0].runs_off
-    if runs_off:
+def cautions(assembly: Assembly, solution: Solution, *, singular: bool) -> Iterator[str]:
+    """It is `singular` if refinement has shown the pressure to be unbounded."""
+    if (solution.pressures or solution.maps)[0].runs_off:
         at_end = any(axis == 1 for pressure in solution.maps for axis, _ in pressure.reaches("edge"))
         end, remedy = assembly.surface_end, assembly.run_off_remedy
         if at_end and not assembly.rough_half_length:
@@ -31,6 +31,9 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         yield (
             f"The contact runs off {end}. Where it ends at a sharp edge the pressure is "
             f"singular, so no peak pressure or maximum shear is given. {remedy}."
+            if singular
+            else f"The contact reaches {end}. These meshes do not show the pressure there to be unbounded, "
+            f"but a finer one, or a little more load, might. {remedy}."
         )
     for name in assembly.elastic:
         field, margin = solution.fields[name], partial(assembly.singular_margin, name)
@@ -39,14 +42,35 @@ def cautions(assembly: Assembly, solution: Solution) -> Iterator[str]:
         for edge, reach in _run_off_edges(assembly, solution, name):
             allowed &= KDTree(edge).query(modelled)[0] > reach
         stress = np.inf
-        if field.material.yield_strength is not None and not runs_off:
+        if field.material.yield_strength is not None and not singular:
             stress = peak_in(solution, name, lambda stress: stress.von_mises, margin).value
         yield from field_cautions(name, field, field.gradient[: len(modelled)][allowed], stress)
 
 
+def contact_strain(assembly: Assembly, solution: Solution) -> float:
+    """The largest principal strain in either body, as near to the highest pressure as the contact is wide."""
+    if solution.maps:
+        place, width = solution.maps[0].peak()[0], np.ptp(solution.maps[0].extent, axis=1).min()
+    elif patches := solution.pressures[0].patches:
+        top = max(patches, key=lambda patch: patch.peak_pressure)
+        place, width = np.array(top.peak_position), patches[-1].end - patches[0].start
+    else:
+        return 0.0
+    strains = []
+    for name in set(assembly.touching) & set(assembly.elastic):
+        field, centre = solution.fields[name], (solution.pressures or solution.maps)[0].point(place, name)
+        near = np.flatnonzero(np.linalg.norm(field.points - centre, axis=1) < width)
+        strains.append(_largest_strain(field.gradient[near[assembly.singular_margin(name, field.points[near]) > 0]]))
+    return max(strains)
+
+
+def _largest_strain(gradient: NDArray[np.float64]) -> float:
+    return float(np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max(initial=0) / 2)
+
+
 def field_cautions(name: str, field: Field, gradient: NDArray[np.float64], von_mises: float) -> Iterator[str]:
     """From the `gradient` away from singular points, and the highest stress."""
-    strain = np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max(initial=0) / 2
+    strain = _largest_strain(gradient)
     spin = np.linalg.norm(gradient - gradient.swapaxes(1, 2), axis=(1, 2)) / np.sqrt(8)
     rotation = np.degrees(spin.max(initial=0))
     if strain > _LARGE_STRAIN:

@@ -13,7 +13,7 @@ from ..fem import Field, NoSolutionError
 from ..fem._factors import cores
 from ..meshes import MeshingError
 from ..meshes.curves import Placement
-from ._cautions import cautions
+from ._cautions import cautions, contact_strain
 from ._cycle import highest_places
 from ._pressure_table import pressure_table, solid_tables
 from ._refinement import Refinement, refine, require_memory
@@ -143,7 +143,9 @@ def _gathered(case: Case, survey: _Survey, computed: Computed, notes: list[str],
     if isinstance(case, Cycle) and worst.fem and worst.fem.dofs and not worst.fem.peak_pressure.value:
         shortfalls.append("At none of the positions is there a contact with a finite peak pressure.")
     fem = worst.fem.model_copy(update={"converged": not shortfalls}) if worst.fem else None
-    warnings = notes + _cautions_of(case, survey)
+    # A contact's ends may have a vanishing radius, so the load is judged at the middle one of its positions.
+    peaks = sorted(max(model.peak_pressure or 0 for model in outcome.models.values()) for outcome in outcomes)
+    warnings = notes + case.load_warnings(peaks[len(peaks) // 2]) + _cautions_of(case, survey)
     solution = worst.refinement.solution
     station, assembly = worst.station, worst.assembly
     tables: dict[str, Any]
@@ -178,11 +180,13 @@ def _solve(case: Case, station: Station, progress: Progress, *, analytic_only: b
             refinement = Refinement([], None, str(error))
         else:
             refinement = refine(case, assembly, lambda line: progress(", ".join(filter(None, [station.label, line]))))
-        fem = _fem_result(station, refinement)
+        fem = _fem_result(station, assembly, refinement)
     if assembly and refinement.solution:
-        warnings = [_at(station, warning) for warning in cautions(assembly, refinement.solution)]
+        warnings = list(cautions(assembly, refinement.solution, singular=refinement.singular))
+    if refinement.unsettled and not refinement.shortfall:
+        warnings.append(f"Not converged: {'; '.join(miss.sentence for miss in refinement.unsettled)}.")
     models = {name: judge(model, fem, case.accept) for name, model in station.models.items()}
-    return _Outcome(station, assembly, refinement, fem, models, warnings)
+    return _Outcome(station, assembly, refinement, fem, models, [_at(station, line) for line in warnings])
 
 
 def _moved(field: Field, placement: Placement) -> Field:
@@ -191,8 +195,8 @@ def _moved(field: Field, placement: Placement) -> Field:
     )
 
 
-def _fem_result(station: Station, refinement: Refinement) -> FemResult:
-    if not refinement.levels:
+def _fem_result(station: Station, assembly: Assembly | None, refinement: Refinement) -> FemResult:
+    if not (assembly and refinement.solution):
         return NO_SOLUTION
     last, errors = refinement.levels[-1], refinement.errors
     estimates: dict[str, Any] = {}
@@ -210,8 +214,11 @@ def _fem_result(station: Station, refinement: Refinement) -> FemResult:
         max_shear_on_limit=last.stresses.on_limit,
         patches=last.patches,
         dofs=last.dofs,
-        solver=refinement.solution.solver if refinement.solution else None,
+        solver=refinement.solution.solver,
         converged=refinement.shortfall is None and not refinement.interrupted,
+        unsettled=[miss.name for miss in refinement.unsettled],
+        strain=None if refinement.singular else contact_strain(assembly, refinement.solution),
+        no_verdict="the bodies do not touch here" if last.values["peak_pressure"] == 0 else station.no_verdict,
     )
 
 

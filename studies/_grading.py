@@ -25,7 +25,8 @@ _EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
 class Grading:
     """The foci of each body. They lie on its own surface, which a wide gap may set far from its partner's.
 
-    The `wishes` are the edges of stick zones, which are refined too, but not waited for.
+    The `wishes` are the edges of stick zones, and the contacts that share the load. They are refined too, but not
+    waited for.
     """
 
     foci: dict[str, list[Focus]]
@@ -55,6 +56,11 @@ class Grading:
                 elastic = name in assembly.elastic
                 for found, spots in ((foci, patches + edges * elastic), (wishes, sticking * elastic)):
                     found[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
+        for contact, pressure in zip(assembly.sharing, solution.pressures[len(assembly.contacts) :], strict=True):
+            if pressure.patches:
+                spots = _patch_spots(pressure, assembly)
+                for name in {contact.first[0], contact.second[0]} & set(assembly.elastic):
+                    wishes[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
         return Grading(foci, wishes)
 
     def body(self, assembly: Assembly, name: str, fineness: float) -> Body:

@@ -4,6 +4,8 @@
 QUANTITIES = {
     "peak_pressure": ("Peak pressure", "MPa"),
     "peak_angle": ("Angle of the peak", "deg"),
+    "peak_along": ("Place of the peak, along", "mm"),
+    "peak_across": ("Place of the peak, across", "mm"),
     "centre_pressure": ("Centre pressure", "MPa"),
     "half_width": ("Half-width", "mm"),
     "half_angle": ("Half-angle", "deg"),

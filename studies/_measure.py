@@ -1,14 +1,14 @@
 """The reported quantities, read from one finite-element solution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..fem import Patch, Pressure, PressureMap, Solution
-from ._measure_stress import Reading, Stresses, contact_stresses, cusp_height, free_surface_stresses
+from ._measure_stress import Reading, Stresses, contact_stresses, cusp_height, watched_stresses
 from .kinds import Assembly
 
 # The fraction of an element to within which a contact edge or a peak is placed, and the edge of a stick zone.
@@ -21,7 +21,8 @@ class Level:
     """One mesh's answer. A quantity is None where it is unbounded.
 
     `unevenness` is the error that this mesh alone shows a quantity to have, and `probes` holds positions
-    round the place where each pressure was read, clear of the contact's edges.
+    round the place where each pressure was read, clear of the contact's edges. The quantities `at_edge` are
+    unbounded if the pressure is, at an edge that the contact runs off.
     """
 
     dofs: int
@@ -30,7 +31,12 @@ class Level:
     unevenness: dict[str, float]
     probes: dict[str, NDArray[np.float64]]
     stresses: Stresses
+    at_edge: tuple[str, ...]
     patches: int | None = None
+
+    def unbounded(self) -> "Level":
+        values = {name: None if name in self.at_edge else value for name, value in self.values.items()}
+        return replace(self, values=values, stresses=Stresses({}))
 
 
 def measure(assembly: Assembly, solution: Solution) -> Level:
@@ -42,16 +48,14 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
         readings |= stresses.readings | _friction(assembly, solution)
         top = _highest(pressure).peak_position
         positions = {"peak_pressure": _probes(pressure, top), "centre_pressure": _probes(pressure, 0.0)}
-    readings |= approach(assembly, solution)
-    if assembly.watched:
-        readings |= free_surface_stresses(assembly, solution, *assembly.watched)
+    readings |= approach(assembly, solution) | watched_stresses(assembly, solution)
 
-    unbounded = ["peak_pressure", "peak_angle", "peak_traction", *stresses.readings] if pressure.runs_off else []
+    at_edge = ["peak_pressure", "peak_angle", "peak_traction", *stresses.readings]
     if pressure.runs_off and min(map(abs, pressure.run_off_ends)) < pressure.element_size(0):
-        unbounded.append("centre_pressure")
-    values = {name: None if name in unbounded else value for name, (value, _) in readings.items()}
+        at_edge.append("centre_pressure")
+    values: dict[str, float | None] = {name: value for name, (value, _) in readings.items()}
     unevenness = {name: uneven for name, (_, uneven) in readings.items()}
-    return Level(solution.dofs, pressure, values, unevenness, positions, stresses, patches)
+    return Level(solution.dofs, pressure, values, unevenness, positions, stresses, tuple(at_edge), patches)
 
 
 def contact_readings(assembly: Assembly, solution: Solution) -> dict[str, Reading]:

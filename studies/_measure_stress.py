@@ -1,6 +1,5 @@
 """The stresses that are reported, read from one finite-element solution."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.spatial import KDTree
 from ..fem import Pressure, Solution, Stress
 from ..fem._pairing import Surface
 from ..fem._stress_peak import Margin, Measure, StressPeak, stress_peak, surface_peak
+from ..fem._surface_stress import free_surface_peak, in_plane_trace
 from .kinds import Assembly
 
 Array = NDArray[np.float64]
@@ -34,17 +34,14 @@ class Stresses:
 
 
 def contact_stresses(assembly: Assembly, solution: Solution, start: float, end: float) -> Stresses:
-    """Beneath a contact that reaches from `start` to `end`. They are NaN where it runs off."""
+    """Beneath a contact that reaches from `start` to `end`."""
     bodies = sorted(set(assembly.touching) & set(assembly.elastic), key=lambda name: (name != assembly.rated, name))
     wanted: dict[str, tuple[Measure, list[str]]] = {"max_shear": (tresca, bodies)}
     if assembly.contacts[0].friction:
         wanted["max_in_plane_shear"] = _in_plane, bodies
     if assembly.rated in bodies:
         wanted[f"{assembly.rated}_shear"] = tresca, bodies[:1]
-    found = Stresses(dict.fromkeys([*wanted, "max_shear_depth"], (math.nan, 0.0)))
-    if solution.pressures[0].runs_off:
-        return found
-
+    found = Stresses({})
     zones = {name: _beneath(assembly, solution, name, start, end) for name in bodies}
     peaks: dict[Measure, dict[str, StressPeak]] = {}
     for key, (measure, names) in wanted.items():
@@ -67,20 +64,17 @@ def contact_stresses(assembly: Assembly, solution: Solution, start: float, end: 
     return found
 
 
-def watched_measures(assembly: Assembly) -> dict[str, Measure]:
-    assert assembly.watched is not None
-    name, boundary = assembly.watched
-    measures: dict[str, Measure] = {f"{boundary}_shear": tresca}
-    if boundary == "bore" and not assembly.parts[name].loads:
-        # On a free surface the hoop stress is the sum of the in-plane stresses.
-        measures["bore_stress"] = lambda stress: stress.xx + stress.yy
-    return measures
-
-
-def free_surface_stresses(assembly: Assembly, solution: Solution, name: str, boundary: str) -> dict[str, Reading]:
-    surface, measures = _surface(solution, name, boundary), watched_measures(assembly)
-    peaks = {key: surface_peak(solution.fields[name], quantity, surface) for key, quantity in measures.items()}
-    return {key: (peak.value, peak.spread) for key, peak in peaks.items()}
+def watched_stresses(assembly: Assembly, solution: Solution) -> dict[str, Reading]:
+    """On the boundary that the kind has asked for."""
+    if not assembly.watched:
+        return {}
+    name, side = assembly.watched
+    field, boundary = solution.fields[name], solution.problem.bodies[name].mesh.boundary(side)
+    if any(load.boundary == side for load in assembly.parts[name].loads):
+        peak = surface_peak(field, tresca, Surface.of(boundary))
+        return {f"{side}_shear": (peak.value, peak.spread)}
+    measures = {f"{side}_shear": tresca} | ({"bore_stress": in_plane_trace} if side == "bore" else {})
+    return {key: free_surface_peak(field, own, boundary, assembly.mirrors) for key, own in measures.items()}
 
 
 def peak_in(solution: Solution, name: str, quantity: Measure, margin: Margin, to_beat: float = 0) -> StressPeak:

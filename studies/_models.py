@@ -111,7 +111,7 @@ class RoundPair:
             )
         except OutsideModelError as error:
             return _no_answer(error)
-        return self._on_arc(contact, [*self._solid(), *broken])
+        return self._on_arc(contact, [*self.solid(), *broken])
 
     def strelnikov(self, groove_half_angle: float, tooth_size: float) -> Model:
         try:
@@ -157,7 +157,8 @@ class RoundPair:
             broken = [*broken, f"the two radii are nearly equal (here they differ by {100 * ratio:,.1f} %)"]
         return Model(quantities, contact.pressure, [*broken, *frictionless(self.friction)])
 
-    def _solid(self) -> list[str]:
+    def solid(self) -> list[str]:
+        """The assumption that a bore breaks."""
         hollow = self.bore_radius > 0 and not self.materials[0].rigid
         ratio = self.bore_radius / self.radii[0]
         return [f"both bodies are solid (here the bore is {ratio:.3g} of the radius)"] if hollow else []
@@ -165,7 +166,7 @@ class RoundPair:
     def _half_planes(self, half_width: float) -> list[str]:
         ratio = half_width / self.radii[0]
         wide = [f"the contact is narrow beside the radius (here a/R = {ratio:.3g})"] if ratio > NARROW else []
-        return wide + self._solid()
+        return wide + self.solid()
 
 
 @functools.lru_cache

@@ -25,7 +25,7 @@ Formulas = Mapping[str, Formula] | Iterable[Formula] | Formula
 _TAKEN = ("fem", "hertz", "shtaerman", "persson", "strelnikov", "local_hertz", "cattaneo_mindlin")
 _NUMBERS = [name for name in ModelResult.model_fields if name in QUANTITIES]
 _KEYS = [*_NUMBERS, "pressure", "broken_assumptions"]
-_JUDGED = ("peak_pressure", "half_width", "semi_major", "semi_minor", "stick_half_width")
+_JUDGED = ("peak_pressure", "half_width", "half_length", "semi_major", "semi_minor", "stick_half_width")
 
 
 class Keys(dict[str, Any]):

@@ -2,25 +2,28 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 from ..fem import NoSolutionError, Problem, Solution, solve
 from ..meshes import MeshingError
 from . import _memory
+from ._cut import cut_doubt
 from ._error_bar import FEWEST_LEVELS, error_bars
 from ._errors import CaseError
 from ._grading import Grading
 from ._measure import Level, measure
 from ._solid_grading import SolidGrading
 from ._solid_measure import measure_solid
+from ._targets import Miss, Misses, misses
 from .kinds import Assembly, Case
 from .kinds._base import Cycle
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 _MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
-_SIZES = ("half_width", "semi_major", "semi_minor")
+_GROWTH = 1.03  # from mesh to mesh, of a pressure that is unbounded
 _PER_NODE = 3 * 0.72  # unknowns of a solid, many of whose nodes are tied to others
 _THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
 
@@ -31,7 +34,7 @@ class Scheme:
 
     `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out.
     A size is never asked for within less than `closest_size`, where it converges far more slowly than the pressure.
-    `extra_levels` are spent on stresses alone.
+    `extra_levels` are spent on stresses alone, or on the pressure at a sharp edge.
     """
 
     coarsest: float
@@ -46,48 +49,89 @@ class Scheme:
     @staticmethod
     def of(assembly: Assembly) -> "Scheme":
         if assembly.solid:
-            return Scheme(0.8, 1.25, 4, 2, 0.02, 0, SolidGrading.first, measure_solid)
+            return Scheme(0.8, 1.25, 4, 2, 0.02, 1, SolidGrading.first, measure_solid)
         return Scheme(0.5, 1.5, 2, 5, 0, 2, Grading.first, measure)
+
+    def misses(self, level: Level, errors: dict[str, float | None], tolerance: float) -> Misses:
+        # Where a contact carries a small share, that share is itself known less closely.
+        tolerance /= max(level.values.get("load_share", 1) or 0, tolerance)
+        loose = self.looser * tolerance
+        return misses(level, errors, pressure=tolerance, size=max(loose, self.closest_size), stress=loose)
 
 
 @dataclass(frozen=True)
 class Refinement:
-    """`solution` is that of the last level. `shortfall` says why the tolerance was not met, if it was not."""
+    """`solution` is that of the last level. `shortfall` says why the tolerance was not met, if it was not.
+
+    The `unsettled` quantities missed their own targets, though the pressure and the contact's size met theirs.
+    It is `singular` if the meshes have shown that the pressure is unbounded.
+    """
 
     levels: Sequence[Level]
     solution: Solution | None
     shortfall: str | None
     errors: dict[str, float | None] = field(default_factory=dict)
     interrupted: bool = False
+    unsettled: Sequence[Miss] = ()
+    singular: bool = False
 
 
 def refine(case: Case, assembly: Assembly, progress: Callable[[str], None]) -> Refinement:
-    scheme, levels, errors = Scheme.of(assembly), list[Level](), dict[str, float | None]()
-    solution, shortfall, extra, met = None, None, 0, False
+    scheme, found = Scheme.of(assembly), Refinement([], None, None)
+    doubt, extra, met = 0.0, 0, False
     try:
-        for found in solutions(case, assembly):
-            more = [*levels, level := scheme.measure(assembly, found)]
-            levels, solution, errors = more, found, error_bars(more, scheme.step, scheme.order)
-            # Where a contact carries a small share, that share is itself known less closely.
-            tolerance = case.tolerance / max(level.values.get("load_share", 1) or 0, case.tolerance)
-            met = _meets(level, errors, tolerance, max(scheme.looser * tolerance, scheme.closest_size))
-            progress(_describe(levels, errors["peak_pressure"]))
-            if level.pressure.runs_off:
-                if len(levels) >= FEWEST_LEVELS and levels[-2].pressure.runs_off:
-                    break
-            elif met:
-                extra += 1
-                if _stresses_meet(level, errors, scheme.looser * tolerance) or extra > scheme.extra_levels:
-                    break
+        for solution in solutions(case, assembly):
+            levels = [*found.levels, level := scheme.measure(assembly, solution)]
+            found = Refinement(levels, solution, None, error_bars(levels, scheme.step, scheme.order))
+            if _grows_at_an_edge(levels):
+                found = _unbounded(case, found)
+                progress(_describe(found))
+                return found
+            missed = scheme.misses(level, found.errors, case.tolerance)
+            met, awaited = not missed.required, [*map(str, missed.required + missed.wanted)]
+            awaited += ["the pressure at a sharp edge"] * level.pressure.runs_off
+            extra += met
+            awaited *= extra <= scheme.extra_levels
+            waiting = f"; waiting for {', '.join(awaited)}" * (bool(awaited) and len(levels) >= FEWEST_LEVELS)
+            progress(_describe(found) + waiting)
+            if len(levels) == 1 and not level.pressure.runs_off:
+                doubt = cut_doubt(assembly, solution, level, scheme.measure)
+            if not awaited:
+                break
     except KeyboardInterrupt:
-        if not levels:
+        if not found.levels:
             raise
-        return Refinement(levels, solution, None, errors, interrupted=True)
+        return replace(found, interrupted=True)
     except (MeshingError, NoSolutionError, MemoryError) as error:
-        shortfall = str(error) or "the machine ran out of memory"
-    if levels and levels[-1].pressure.runs_off and not isinstance(case, Cycle):
-        shortfall = "the peak pressure is unbounded"
-    return Refinement(levels, solution, None if met else shortfall, errors)
+        if not met:
+            return replace(found, shortfall=str(error) or "the machine ran out of memory")
+    return _concluded(case, scheme, found, doubt)
+
+
+def _grows_at_an_edge(levels: Sequence[Level]) -> bool:
+    """The elements at a sharp edge shrink fast. A finite pressure there settles or falls. An unbounded one grows."""
+    pressures = [level.pressure.edge_pressure for level in levels[-FEWEST_LEVELS:]]
+    return len(pressures) == FEWEST_LEVELS and all(0 < _GROWTH * coarse < fine for coarse, fine in pairwise(pressures))
+
+
+def _unbounded(case: Case, found: Refinement) -> Refinement:
+    levels = [level.unbounded() for level in found.levels]
+    shortfall = None if isinstance(case, Cycle) else "the peak pressure is unbounded"
+    return replace(found, levels=levels, shortfall=shortfall, singular=True)
+
+
+def _concluded(case: Case, scheme: Scheme, found: Refinement, doubt: float) -> Refinement:
+    """The meshes have met the tolerance. The relative `doubt` that the bodies' cuts leave now joins the bars."""
+    level, shortfall = found.levels[-1], None
+    errors = {name: bar and bar + doubt * abs(level.values[name] or 0) for name, bar in found.errors.items()}
+    missed = scheme.misses(level, errors, case.tolerance)
+    if missed.required:
+        shortfall = (
+            "the answer depends on how the bodies are cut out. The contact is large beside the pieces that are "
+            f"meshed, and holding their free cut faces changes it by {100 * doubt:.2g} %. The error bars are wider by "
+            'as much. To do better, give the real parts as kind = "mesh"'
+        )
+    return replace(found, errors=errors, shortfall=shortfall, unsettled=missed.wanted + missed.others)
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:
@@ -150,24 +194,9 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
     return solve(Problem(bodies, grading.contacts(assembly), assembly.mirrors, plane, increments))
 
 
-def _meets(level: Level, errors: dict[str, float | None], tolerance: float, for_size: float) -> bool:
-    allowed = {"peak_pressure": tolerance} | {name: for_size for name in _SIZES if name in level.values}
-    return all(_within(errors[name], share * (level.values[name] or 0)) for name, share in allowed.items())
-
-
-def _stresses_meet(level: Level, errors: dict[str, float | None], share: float) -> bool:
-    """The bore's hoop tension and the stick zone may vanish, so they are held to the size of their neighbours."""
-    values, cusped = level.values, level.stresses.cusped  # two more meshes would hardly help a cusp
-    sizes = {name: value or 0 for name, value in values.items() if name.endswith("_shear") and name not in cusped}
-    sizes |= {"bore_stress": 2 * (values.get("bore_shear") or 0), "stick_half_width": values.get("half_width") or 0}
-    return all(_within(errors[name], share * size) for name, size in sizes.items() if name in values)
-
-
-def _within(error: float | None, limit: float) -> bool:
-    return error is not None and error <= limit
-
-
-def _describe(levels: Sequence[Level], error: float | None) -> str:
-    peak = levels[-1].values["peak_pressure"]
-    found = "unbounded" if peak is None else f"{peak:.6g}{'' if error is None else f' ± {error:.2g}'} MPa"
-    return f"mesh {len(levels)}: {levels[-1].dofs:,} unknowns, peak pressure {found}"
+def _describe(found: Refinement) -> str:
+    level, error = found.levels[-1], found.errors["peak_pressure"]
+    peak = "unbounded, since it keeps growing at an edge"
+    if not found.singular:
+        peak = f"{level.values['peak_pressure']:.6g}{'' if error is None else f' ± {error:.2g}'} MPa"
+    return f"mesh {len(found.levels)}: {level.dofs:,} unknowns, peak pressure {peak}"

@@ -48,10 +48,15 @@ class FemResult(_Record):
 
     `max_shear_on_limit` tells that the shear was still rising where the zone searched for it ends. `solver` names
     the sparse factorisation. `converged` is None on one fixed mesh, where it cannot be known, and `basis` says so.
+    It speaks of the pressure and the contact's size: other quantities that missed their targets are `unsettled`.
+    `strain` is the largest at the contact, and about the relative size of what linear elasticity leaves open.
+    `no_verdict` gives the reason, where this answer is no fair test of a model.
     """
 
     peak_pressure: Estimate
     peak_angle: Estimate | None = _optional()
+    peak_along: Estimate | None = _optional()
+    peak_across: Estimate | None = _optional()
     centre_pressure: Estimate | None = _optional()
     half_width: Estimate | None = _optional()
     half_angle: Estimate | None = _optional()
@@ -84,6 +89,9 @@ class FemResult(_Record):
     dofs: int
     solver: str | None = _optional()
     converged: bool | None
+    unsettled: list[str] = _listed()
+    strain: float | None = _optional()
+    no_verdict: str | None = _optional()
     basis: str | None = _optional()
 
 
@@ -92,9 +100,12 @@ class ModelResult(_Record):
 
     peak_pressure: float | None = None
     peak_angle: float | None = _optional()
+    peak_along: float | None = _optional()
     centre_pressure: float | None = None
     half_width: float | None = _optional()
     half_angle: float | None = _optional()
+    half_length: float | None = _optional()
+    centre_line_load: float | None = _optional()
     stick_half_width: float | None = _optional()
     stick_half_angle: float | None = _optional()
     peak_traction: float | None = _optional()

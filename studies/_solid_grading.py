@@ -20,6 +20,8 @@ _PATCH = 0.29  # the scale over a patch, over the patch's half-length
 _COVER = 1.05  # of the patch, so that its edge lies among small elements
 _FALL = 0.6  # the scale at an edge, over the distance in which the pressure falls to it
 _SHOULDER = 0.85  # of the nearest peak, where that fall begins
+_TIP = 0.14  # the scale at a line's free end, over its half-length
+_SHRINKING = 4  # the scale at a sharp edge falls as this power of the fineness
 _FIRST_WINDOW = 4  # in guessed half-widths
 
 
@@ -56,7 +58,7 @@ class SolidGrading:
         foci, layer_foci = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
         windows, held_in = [], False
         for contact, pressure, window in zip(assembly.contacts, solution.maps, self.windows, strict=True):
-            across, along = (_spots(assembly, pressure, axis) for axis in (0, 1))
+            across, along = (_spots(assembly, pressure, axis, fineness) for axis in (0, 1))
             middle, (first, last) = pressure.extent.mean(axis=1), pressure.breaks[0][[0, -1]]
             across = [spot for spot in across if spot[0] >= 0 or pressure.ends[0][0] != "mirror"]
             places = np.clip([*(at for at, _, _ in across), *pressure.extent[0]], first, last)
@@ -113,7 +115,7 @@ def _edges(middle: float, half: float) -> list[Spot]:
     return [(middle + side * 0.97 * half, _PATCH * half / 2, half / 15) for side in (-1, 1)]
 
 
-def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
+def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float) -> list[Spot]:
     """Those that cover the patch in a direction, and one at each end from which the pressure rises steeply."""
     elements = [pressure.element_size(each, pressure.extent[each, 1]) for each in (0, 1)]
     (start, end), sizes = pressure.extent[axis], np.maximum(np.ptp(pressure.extent, axis=1), elements) / 2
@@ -131,8 +133,12 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int) -> list[Spot]:
         if (axis, side) in pressure.reaches(stop) and stop != "window":
             # An end is felt as far as the contact is wide, or a wall is thick.
             wall = min(assembly.parts[name].outline.scale for name in assembly.elastic)
-            spots.append((edge, assembly.cut_ends / 2 or min(sizes.min(), wall) / 2, 0.0))
+            # Only much smaller elements tell a pressure that grows without bound from a steep fall.
+            shrunk = fineness**_SHRINKING if stop == "edge" else 1
+            spots.append((edge, assembly.cut_ends / 2 or shrunk * min(sizes.min(), wall) / 2, 0.0))
             continue
+        if axis == 1 and not assembly.rough_half_length:
+            spots.append((edge, _TIP * sizes[1], _TIP * sizes[1] / 2))
         inwards = slice(None, None, -1 if side else 1)
         values, places = highest[inwards], lines[axis][inwards]
         # The nearest peak is the highest point before the pressure falls by more than ripple could.

@@ -1,23 +1,23 @@
 """The reported quantities, read from one solution between solids."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..fem import PressureMap, Solution
-from ..fem._stress_peak import Margin, StressPeak, facet_peak
+from ..fem._stress_peak import Margin, StressPeak
 from ..fem._surface_pairing import project
 from ._measure import Level, approach
-from ._measure_stress import Reading, Stresses, peak_in, tresca, watched_measures
+from ._measure_stress import Reading, Stresses, peak_in, tresca, watched_stresses
 from .kinds import Assembly
 
 Array = NDArray[np.float64]
 
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
 _STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths
-_TIP = 3  # times that, for the tip of a line, where the load may fall within one element
+_TIP, _BEARING = 0.3, 0.02  # the same for the free tip of a line, and for an end that bears a good load
+_SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
+_PLACE = ("peak_across", "peak_along")
 _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
 
 
@@ -34,6 +34,7 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
         "peak_pressure": (peak, max(stiffness * peak, pressure.flattening(place))),
         "centre_pressure": (centre_pressure, max(stiffness * centre_pressure, pressure.flattening([0, 0]))),
     }
+    readings |= _place_of_peak(pressure, place, peak - readings["peak_pressure"][1] / 2, ends)
     if assembly.rough_half_length:
         minor, major = np.argsort(halves)
         # The axes of the ellipse that has these extents, and leans as the pressure does.
@@ -42,24 +43,16 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
     else:
         # The contact is widest where it is most heavily loaded, unless that is a sharp end.
         line_load, half_width = pressure.section(0)[0], pressure.section(extent[1].mean())[2]
-        if not pressure.runs_off:
+        if pressure.edge_pressure < peak / 2:
             half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(ends[0], ends[1], 21)])
-        free = [(1, side) not in pressure.reaches(pressure.ends[1][side]) for side in (0, -1)]
         readings |= {
             "half_width": (half_width, placing[0]),
-            "half_length": (halves[1], _TIP * placing[1] * any(free)),
-            "centre_line_load": (line_load, 0.0),
+            "half_length": (halves[1], (_tip_doubt(pressure, 0) + _tip_doubt(pressure, -1)) / 2),
+            "centre_line_load": (line_load, _SPREAD * stiffness * line_load),
         }
     stresses = _stresses(assembly, solution, ends)
-    readings |= stresses.readings | approach(assembly, solution)
-    if assembly.watched:
-        name, boundary = assembly.watched
-        facets = solution.problem.bodies[name].mesh.boundary(boundary).facets
-        for key, quantity in watched_measures(assembly).items():
-            found = facet_peak(solution.fields[name], quantity, facets, lambda points: np.ones(len(points)))
-            readings[key] = found.value, found.spread
+    readings |= stresses.readings | approach(assembly, solution) | watched_stresses(assembly, solution)
 
-    unbounded = ["peak_pressure", *stresses.readings] if pressure.runs_off else []
     probes = {}
     for key, centre in (("peak_pressure", place), ("centre_pressure", np.zeros(2))):
         reach = [
@@ -67,10 +60,31 @@ def measure_solid(assembly: Assembly, solution: Solution) -> Level:
             for axis in (0, 1)
         ]
         probes[key] = centre + _AROUND * reach
-    values = {key: None if key in unbounded else float(value) for key, (value, _) in readings.items()}
-    return Level(
-        solution.dofs, pressure, values, {key: doubt for key, (_, doubt) in readings.items()}, probes, stresses
-    )
+    values: dict[str, float | None] = {key: float(value) for key, (value, _) in readings.items()}
+    unevenness = {key: float(doubt) for key, (_, doubt) in readings.items()}
+    at_edge = ("peak_pressure", *_PLACE, *stresses.readings)
+    return Level(solution.dofs, pressure, values, unevenness, probes, stresses, at_edge)
+
+
+def _place_of_peak(pressure: PressureMap, place: Array, rival: float, ends: Array) -> dict[str, Reading]:
+    """The true peak may lie wherever the pressure passes that of a `rival`. Of two mirror images, one is given."""
+    limits = np.array([pressure.extent[0], ends])
+    lines = [np.linspace(breaks[:-1], breaks[1:], 13).T.ravel() for breaks in pressure.breaks]
+    lines = [np.append(np.clip(line, *limits[axis]), place[axis]) for axis, line in enumerate(lines)]
+    grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+    reach = np.abs(grid[pressure(grid) >= rival] - place).max(axis=0, initial=0)
+    return {
+        name: (place[axis], max(reach[axis], _PLACING * pressure.element_size(axis, place[axis])))
+        for axis, name in enumerate(_PLACE)
+    }
+
+
+def _tip_doubt(pressure: PressureMap, side: int) -> float:
+    """How far from where it was found one end of a line of contact may lie."""
+    tip = pressure.extent[1, side]
+    size = pressure.element_size(1, tip)
+    bears = pressure.section(tip)[0] > 0.7 * pressure.section(tip + size * (-1 if side else 1))[0]
+    return size * (_BEARING if bears else _TIP)
 
 
 def _searched(assembly: Assembly, pressure: PressureMap) -> Array:
@@ -83,9 +97,6 @@ def _stresses(assembly: Assembly, solution: Solution, ends: Array) -> Stresses:
     pressure = solution.maps[0]
     names = sorted(set(assembly.touching) & set(assembly.elastic), key=lambda name: (name != assembly.rated, name))
     keys = ["max_shear", "max_shear_depth", *[f"{assembly.rated}_shear"] * (assembly.rated in names)]
-    stresses = Stresses(dict.fromkeys(keys, (np.nan, 0.0)))
-    if pressure.runs_off:
-        return stresses
     peaks: dict[str, StressPeak] = {}
     for name in names:
         zone = _beneath(assembly, pressure, name, ends)
@@ -102,7 +113,7 @@ def _stresses(assembly: Assembly, solution: Solution, ends: Array) -> Stresses:
         (float(depth) * (depth > placing), placing),
         (peaks[names[0]].value, peaks[names[0]].spread),
     ]
-    return replace(stresses, readings=dict(zip(keys, readings, strict=False)), body=body, on_limit=peak.on_limit)
+    return Stresses(dict(zip(keys, readings, strict=False)), body, peak.on_limit)
 
 
 def _beneath(assembly: Assembly, pressure: PressureMap, name: str, ends: Array) -> Margin:

@@ -13,15 +13,20 @@ def judged(*, patch: bool) -> tuple[str, ...]:
 
 
 def judge(model: Model, fem: FemResult | None, accept: float, on: Sequence[str] | None = None) -> ModelResult:
-    """A model holds if it is within `accept` wherever in its error bar the true value lies. `on` names quantities."""
+    """A model holds if it is within `accept` wherever the true value lies. `on` names quantities.
+
+    That is anywhere in the error bar, and beyond it by the strain, which linear elasticity leaves open.
+    """
     deviation: dict[str, float] = {}
     verdicts: list[Verdict] = []
     for name in on or (
         *judged(patch="semi_major" in model.quantities),
-        *(["stick_half_width"] if model.quantities.get("stick_half_width") else []),
+        *(name for name in ("half_length", "stick_half_width") if model.quantities.get(name)),
     ):
         predicted, estimate = model.quantities.get(name), getattr(fem, name, None)
-        verdicts.append(_verdict(predicted, estimate, accept))
+        verdicts.append(
+            _verdict(predicted, estimate, accept, fem.strain or 0) if fem and not fem.no_verdict else "undecided"
+        )
         if predicted is not None and estimate is not None and estimate.value:
             deviation[name] = predicted / estimate.value - 1
     ranked: tuple[Verdict, ...] = ("fails", "undecided", "holds")
@@ -34,14 +39,15 @@ def judge(model: Model, fem: FemResult | None, accept: float, on: Sequence[str] 
     )
 
 
-def _verdict(predicted: float | None, estimate: Estimate | None, accept: float) -> Verdict:
+def _verdict(predicted: float | None, estimate: Estimate | None, accept: float, strain: float) -> Verdict:
     if estimate is not None and estimate.singular:
         return "undecided" if predicted is None else "fails"
     if estimate is None or estimate.value is None or estimate.error is None:
         return "undecided"
     if predicted is None:
         return "fails"
-    low, high = estimate.value - estimate.error, estimate.value + estimate.error
+    doubt = estimate.error + strain * abs(estimate.value)
+    low, high = estimate.value - doubt, estimate.value + doubt
     if (1 - accept) * high <= predicted <= (1 + accept) * low:
         return "holds"
     return "undecided" if (1 - accept) * low <= predicted <= (1 + accept) * high else "fails"

@@ -26,7 +26,8 @@ GUIDED = (Support("back", (0.0, None)),)
 class Part:
     """A body that touches along its side named "contact". Its mesh is made whole by the `reflections`.
 
-    With a `sweep` it is a solid, and the outline is its section.
+    With a `sweep` it is a solid, and the outline is its section. Its `cuts` are the free faces at which it was cut
+    from a larger body.
     """
 
     outline: Outline
@@ -37,6 +38,7 @@ class Part:
     reflections: Sequence[Mirror] = ()
     sweep: Sweep | None = None
     hub: Hub | None = None
+    cuts: tuple[str, ...] = ()
 
     def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
         mesh = generate(self.outline, fineness=fineness, foci=[self._folded(focus) for focus in foci])

@@ -3,19 +3,27 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from ...analytic.materials import Plane
+from ...analytic.materials import Plane, contact_modulus
 from .._models import Model
 from .._result import FemResult
 from .._schema import BodyTable, Fraction, Friction, Table, WrongKeyError
 from ._assembly import Assembly
 
 _STIFFEST = 5e8  # MPa; the modulus of any structural material passes this if it is given in Pa
+# What a bare number means under each key of a load, and a unit that may have been meant.
+_LOAD_UNITS = {
+    "torque": ("N·mm", "N*m"),
+    "power": ("kW", "hp"),
+    "line_load": ("N/mm", "kN/mm"),
+    "load": ("N", "kN"),
+    "force": ("N", "kN"),
+}
 
 Progress = Callable[[str], None]
 
@@ -27,6 +35,7 @@ class Station:
     A kind with several gives each a `position`. A `state`, such as "worn", marks one more at the same position.
     `radius` turns arc lengths into angles. `shape_error` is the relative error in pressure that its shape brings.
     Along a solid's line of contact, `local_peak` gives Hertz's pressure from positions and their line loads.
+    `no_verdict` gives the reason, if these bodies are no fair test of a model.
     """
 
     assemble: Callable[[], Assembly]
@@ -37,6 +46,7 @@ class Station:
     rating: Mapping[str, Any] = field(default_factory=dict)
     shape_error: float = 0.0
     local_peak: Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]] | None = None
+    no_verdict: str | None = None
 
     @property
     def label(self) -> str:
@@ -53,6 +63,9 @@ class Computed:
 
 
 class Case(Table):
+    #: The least peak pressure that is usual in such a part, over the contact's modulus.
+    lightest: ClassVar[float] = 1e-5
+
     kind: str
     tolerance: Fraction = 1e-3
     accept: Fraction = 0.02
@@ -91,6 +104,18 @@ class Case(Table):
             f"{name}.material.E is {table.material.E:g} MPa, far stiffer than diamond. Was it meant in Pa?"
             for name, table in self.bodies.items()
             if table.material and table.material.E > _STIFFEST
+        ]
+
+    def load_warnings(self, peak: float) -> list[str]:
+        """A `peak` pressure so low, by every closed form, that the load's unit was probably mistaken."""
+        first, second = (table.constants for table in self.bodies.values())
+        if not 0 < peak < self.lightest * contact_modulus(first, second):
+            return []
+        return [
+            f"The load is implausibly small for this part: {key} is {value:.6g} {unit}, and the peak pressure is only "
+            f'about {peak:.2g} MPa. If another unit was meant, write it, as in {key} = "{value:.6g} {other}".'
+            for key, (unit, other) in _LOAD_UNITS.items()
+            if (value := getattr(self, key, None))
         ]
 
     @model_validator(mode="after")

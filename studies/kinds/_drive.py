@@ -21,6 +21,8 @@ class Gear(BodyTable):
 class Drive(Case):
     """The pinion drives, with a `torque` or with a `power` at a `speed`."""
 
+    lightest = 8e-4  # a thousand times the torque would take steel teeth to 2900 MPa
+
     module: schema.Length
     power: schema.Power | None = optional()
     torque: schema.Torque | None = optional()
@@ -53,6 +55,8 @@ class Drive(Case):
 
 class PointDrive(Drive):
     """Gears that touch at a point, and so are always solid."""
+
+    lightest = 2e-3  # pressure grows only as the cube root of the torque
 
     tolerance: schema.Fraction = 1e-2
     plane: Literal["strain"] = "strain"

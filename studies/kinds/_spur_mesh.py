@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fem import Contact, Hub, Solution
-from ...fem._stress_peak import surface_tension
+from ...fem._surface_stress import free_surface_peak, in_plane_trace
 from ...meshes import Curve, Focus, Outline
 from ...meshes.curves import Placement, as_point, nearest
 from ._assembly import CLAMPED, Assembly, Part
@@ -122,12 +122,15 @@ class SpurMesh:
         return found
 
     def _tips_at(self, number: int, points: Mapping[str, Array]) -> Iterator[float]:
-        """The rounding of each tip that is within reach of a pair's contact."""
+        """The rounding of each tip that is within reach of a pair's contact. An undercut's corner is a sharp one."""
         for name in GEARS:
             curve: Curve = self._gears[0][name].curve(_flank(number))
             tip, rounding = curve.point(curve.length * (name == "pinion")), self.case.gears[name].rounding
             if math.dist(tip, points[name]) < 1.5 * (self.half_width + rounding):
                 yield rounding
+            foot = curve.point(curve.length * (name != "pinion"))
+            if name in self.case.undercut and math.dist(foot, points[name]) < 1.5 * self.half_width:
+                yield 0.0
 
     def _readings(self, solution: Solution) -> dict[str, tuple[float, float]]:
         hub, pinion = solution.problem.bodies["pinion"].hub, solution.fields["pinion"]
@@ -145,9 +148,8 @@ class SpurMesh:
         found = {name: (float(value), 0.0) for name, value in readings.items()}
         for name, body in solution.problem.bodies.items():
             if not body.material.rigid:
-                found[f"{name}_root_stress"] = surface_tension(
-                    solution.fields[name], body.mesh.boundary("fillet").facets
-                )
+                fillet = body.mesh.boundary("fillet")
+                found[f"{name}_root_stress"] = free_surface_peak(solution.fields[name], in_plane_trace, fillet)
         return found
 
 

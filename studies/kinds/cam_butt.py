@@ -11,7 +11,8 @@ from ...analytic import cam, contact_modulus
 from ...fem import Load
 from ...meshes import Outline, _butts, _solids
 from ...meshes import _round_bodies as shapes
-from .._models import NARROW, Model, RoundPair, endless
+from .._ellipse_model import crowned
+from .._models import NARROW, Model, RoundPair
 from .._result import FemResult
 from .._schema import Angle, BodyTable, Force, Length, SignedRadius, Stress, WrongKeyError, must, optional
 from ._assembly import AXIS, CLAMPED, GUIDED, Assembly, Part, touching
@@ -109,8 +110,10 @@ class CamButt(Dimensioned, Case):
         models = {"hertz": pair.hertz(), "shtaerman": pair.shtaerman()}
         if self.friction:
             models["cattaneo_mindlin"] = pair.cattaneo_mindlin()
+        if self.dimension == 3:
+            models = crowned(models, pair, self._profile, self._length)
         models = {name: self._with_sheet(model) for name, model in models.items()}
-        return [Station(self._section, models) if self.dimension == 2 else Station(self._solid, endless(models))]
+        return [Station(self._section if self.dimension == 2 else self._solid, models)]
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         radius = 1 / (1 / self.butt.radius + 1 / self.cam.radius)
@@ -149,10 +152,13 @@ class CamButt(Dimensioned, Case):
             )
         return warnings
 
+    @property
+    def _profile(self) -> _solids.Drop:
+        return self.butt.profile(self.butt.length, self.line_load, self._modulus)
+
     def _solid(self) -> Assembly:
-        drop = self.butt.profile(self.butt.length, self.line_load, self._modulus)
         sweeps = {
-            "butt": _solids.prism(self.butt.length, drop, half=True),
+            "butt": _solids.prism(self.butt.length, self._profile, half=True),
             "cam": _solids.prism(self.cam.width or self.butt.length, np.zeros_like, half=True),
         }
         return self._section().swept(sweeps, self._length)

@@ -1,6 +1,7 @@
 """Crossed helical gears: the scuffing check, and the contact at the pitch point as that of two cylinders."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -81,7 +82,8 @@ class CrossedHelical(PointDrive):
         return CrossedPair(self.module, self.teeth, self.helix_angle, self.shaft_angle, self.pressure_angle)
 
     def stations(self) -> list[Station]:
-        return self._cylinders.stations()
+        reason = "the finite elements mesh Hertz's own two cylinders, and not the teeth"
+        return [replace(station, no_verdict=reason) for station in self._cylinders.stations()]
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         pair = self.pair

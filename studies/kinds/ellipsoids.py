@@ -91,8 +91,9 @@ class Ellipsoids(Case):
             outline, sweep = torus(radii, turn, sizes, above=upper, half=MIDDLE in mirrors)
             held = [Support("back", (0.0, None if upper else 0.0, 0.0))]
             loads = [Load("back", (0.0, -self.load / 2 ** len(mirrors), 0.0), carrier=True)] * upper
-            cuts = [] if AXIS in mirrors else [AXIS]
-            parts[name] = Part(outline, bodies[name][0].constants, held, loads, None, cuts, sweep)
+            reflections = [] if AXIS in mirrors else [AXIS]
+            cuts = ("side", "end") if MIDDLE in mirrors else ("side", "start", "end")
+            parts[name] = Part(outline, bodies[name][0].constants, held, loads, None, reflections, sweep, cuts=cuts)
         contact = replace(touching(*self.names, self.friction, 1), origin=None, direction=lambda _: direction)
         rough = self.pair.contact
         return Assembly(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...analytic import contact_modulus
@@ -12,7 +13,8 @@ from ...fem import Contact, Load, Mirror, Support
 from ...meshes import _round_bodies as shapes
 from ...meshes import _solids
 from ...meshes.curves import Placement
-from .._models import Model, RoundPair, endless
+from .._ellipse_model import crowned
+from .._models import Model, RoundPair
 from .._result import FemResult
 from .._schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must, optional
 from ._assembly import AXIS, GUIDED, Assembly, Part, touching
@@ -96,11 +98,10 @@ class RollerInTooth(Dimensioned, RoundCase):
         section = self._section()
         if self.dimension == 2:
             return section
-        roller, (length, tooth_length), slope = self.roller, self._lengths, math.tan(math.radians(self.tilt or 0))
+        roller, (length, tooth_length), slope = self.roller, self._lengths, self._slope
         drop = roller.profile(length, self.line_load, self._modulus)
         # Tilted teeth start far enough apart just to touch the roller.
-        shared = min(self._lengths) * np.linspace(-0.5, 0.5, 2001)
-        back = float(np.max(slope * shared - drop(shared)))
+        back = -float(self._gap(min(self._lengths) * np.linspace(-0.5, 0.5, 2001)).min())
         sweeps = {
             "roller": _solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
             "tooth": _solids.prism(tooth_length, lambda z: slope * z - back, half=not slope),
@@ -115,6 +116,14 @@ class RollerInTooth(Dimensioned, RoundCase):
     def _lengths(self) -> tuple[float, float]:
         length = self.roller.length or math.inf
         return length, self.tooth.length or length
+
+    @property
+    def _slope(self) -> float:
+        return math.tan(math.radians(self.tilt or 0))
+
+    def _gap(self, z: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Along the line of contact, beside that at the middle."""
+        return self.roller.profile(self._lengths[0], self.line_load, self._modulus)(z) - self._slope * z
 
     @property
     def _modulus(self) -> float:
@@ -164,7 +173,9 @@ class RollerInTooth(Dimensioned, RoundCase):
             "persson": pair.persson(["the roller is loaded at its centre, in a whole hole (here: two teeth)"]),
             "strelnikov": pair.strelnikov(tooth.groove_half_angle, min(tooth.width / 2, tooth.depth)),
         }
-        return models if self.dimension == 2 else endless(models)
+        if self.dimension == 2:
+            return models
+        return crowned(models, pair, self._gap, min(self._lengths))
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))

@@ -11,6 +11,8 @@ STYLES = {
     "persson": ("#0072b2", "-."),
     "strelnikov": ("#009e73", "--"),
     "local_hertz": ("#0072b2", ":"),
+    "hertz_line": ("#56b4e9", "--"),
+    "hertz_ellipse": ("#56b4e9", "--"),
     "cattaneo_mindlin": ("#cc79a7", "-."),
 }
 #: Colours and marks for curves that are not models.

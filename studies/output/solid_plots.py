@@ -24,9 +24,10 @@ def map_plot(result: Result) -> Figure:
     picture = axes.contourf(along, across, pressure, levels, cmap="viridis", extend="max" if singular else "neither")
     figure.colorbar(picture, label="Pressure, MPa", ticks=MaxNLocator(7))
     style: dict[str, Any] = {"color": STYLES["hertz"][0], "linestyle": "--", "lw": 2}
-    if hertz.semi_major and hertz.semi_minor:
-        turn = np.linspace(0, 2 * np.pi, 181)
-        axes.plot(hertz.semi_major * np.cos(turn), hertz.semi_minor * np.sin(turn), label="Hertz's ellipse", **style)
+    halves = (hertz.semi_major or hertz.half_length, hertz.semi_minor or hertz.half_width)
+    if halves[0] and halves[1]:
+        turn, centre = np.linspace(0, 2 * np.pi, 181), hertz.peak_along or 0
+        axes.plot(centre + halves[0] * np.cos(turn), halves[1] * np.sin(turn), label="Hertz's ellipse", **style)
     elif hertz.half_width:
         edges = hertz.half_width * np.array([1, 1, np.nan, -1, -1])
         axes.plot(result.line["along_mm"][[0, -1, 0, 0, -1]], edges, label="Hertz's strip", **style)
@@ -49,6 +50,10 @@ def line_plot(result: Result) -> Figure:
         colour, dashes = styles(result.models)[name]
         if (local := result.line.get(f"{name}_MPa")) is not None:
             upper.plot(along, local, color=colour, linestyle=dashes, lw=2, label="Hertz, at each section's own load")
+        elif model.peak_pressure and model.half_length:
+            share = np.clip(1 - ((along - (model.peak_along or 0)) / model.half_length) ** 2, 0, None)
+            label = "Hertz's ellipse" if name.startswith("hertz") else model_name(name)
+            upper.plot(along, model.peak_pressure * np.sqrt(share), color=colour, linestyle=dashes, lw=2, label=label)
         elif model.peak_pressure:
             upper.axhline(
                 model.peak_pressure, color=colour, linestyle=dashes, label=f"{model_name(name)}, in the plane"

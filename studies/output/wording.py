@@ -11,6 +11,13 @@ from .._result import Estimate, ModelResult, Result
 from .._verdict import judged
 
 _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
+_NAMES = {
+    "fem": "Finite elements",
+    "cattaneo_mindlin": "Cattaneo–Mindlin",
+    "hertz_line": "Hertz, line",
+    "hertz_ellipse": "Hertz, ellipse",
+}
+_ALSO_JUDGED = {"stick_half_width": "stick zone", "half_length": "half-length"}
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,7 @@ def position_label(result: Result) -> str:
 
 
 def model_name(name: str) -> str:
-    return {"fem": "Finite elements", "cattaneo_mindlin": "Cattaneo–Mindlin"}.get(name, name.replace("_", " ").title())
+    return _NAMES.get(name, name.replace("_", " ").title())
 
 
 def closed_form_rows(result: Result) -> list[list[str]]:
@@ -93,6 +100,9 @@ def headline(result: Result) -> str:
     meshes += f", factorised by {_SOLVERS[fem.solver]}" if fem.solver else ""
     new = ", when new" * ("wear" in result.case)
     worst = "" if result.position is None else f" This is the worst position, {result.position:.6g} mm{new}."
+    if fem.converged and fem.unsettled:
+        short = ", ".join(QUANTITIES[name][0].lower() for name in fem.unsettled)
+        return f"The pressure and the contact's size settled after {meshes}. NOT converged: {short}.{worst}"
     return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}.{worst}"
 
 
@@ -123,14 +133,22 @@ def findings(result: Result) -> list[str]:
         share = (fem.stick_half_width.value or 0) / (fem.half_width.value or math.inf)
         lines.append(f"{100 * share:.0f} % of the contact's width sticks." if share else "The whole contact slips.")
     for name, model in result.models.items():
-        if "stick_half_width" in model.deviation:
-            off = f"{100 * model.deviation['stick_half_width']:+.2f} %"
-            lines.append(f"{model_name(name)}'s stick zone, on which it is judged too, is {off} off.")
+        for key, words in _ALSO_JUDGED.items():
+            if key in model.deviation:
+                off = f"{100 * model.deviation[key]:+.2f} %"
+                lines.append(f"{model_name(name)}'s {words}, on which it is judged too, is {off} off.")
     if fem.max_shear_body:
         limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
         lines.append(f"Near the contact, the shear is largest in the body {fem.max_shear_body!r}{limit}.")
     if fem.bore_shear and _clearly_above(fem.bore_shear, fem.max_shear):
         lines.append("It is larger still at the bore.")
+    if fem.strain:
+        lines.append(
+            f"The strain at the contact is {100 * fem.strain:.2g} %, and linear elasticity leaves about that much "
+            "open. A smaller deviation need not be a model's error, and no verdict is finer."
+        )
+    if fem.no_verdict:
+        lines.append(f"No verdict is passed, because {fem.no_verdict}.")
     return lines
 
 
