@@ -77,6 +77,11 @@ def read_table(source: CaseSource, overrides: Mapping[str, Any] | None = None) -
     return table | ({"kind": table["kind"].strip().lower()} if isinstance(table.get("kind"), str) else {})
 
 
+def source_files(source: CaseSource | None, *meshes: object) -> list[Path]:
+    """The paths among a case's source and the values of its `file`."""
+    return [Path(given) for given in (source, *meshes) if isinstance(given, str | os.PathLike)]
+
+
 def _load(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
     """The case, and the folder from which its paths start."""
     if isinstance(source, Mapping):

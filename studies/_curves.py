@@ -19,13 +19,17 @@ _File = str | os.PathLike[str]
 CurveFiles = Mapping[str, _File] | Iterable[_File] | _File
 
 
-def read_curves(files: CurveFiles | None, case: Case) -> dict[str, Curve]:
+def named_files(files: CurveFiles | None) -> dict[str, Path]:
     if not isinstance(files, Mapping):
         listed = [files] if isinstance(files, str | os.PathLike) else list(files or ())
         stems = [Path(file).stem for file in listed]
         files = {stem if stems.count(stem) == 1 else str(file): file for stem, file in zip(stems, listed, strict=True)}
+    return {str(name): Path(file) for name, file in files.items()}
+
+
+def read_curves(files: Mapping[str, Path], case: Case) -> dict[str, Curve]:
     try:
-        curves = {str(name): read_curve(Path(file)) for name, file in files.items()}
+        curves = {name: read_curve(file) for name, file in files.items()}
     except FileError as error:
         raise CaseError(f"--curve: {error}") from None
     for name, curve in curves.items():

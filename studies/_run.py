@@ -5,12 +5,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ._case_file import CaseSource, read_case
-from ._curves import CurveFiles, read_curves, with_curves
+from ._case_file import CaseSource, read_case, source_files
+from ._curves import CurveFiles, named_files, read_curves, with_curves
+from ._errors import CaseError
 from ._evaluate import Interrupted, evaluate
 from ._own_models import Formulas, OwnModels
 from ._result import Result
-from .output.folder import RESULT_FILES, check_destination, rescue, write_folder
+from .output.destination import check_destination, moved_input
+from .output.folder import RESULT_FILES, rescue, write_folder
 
 
 def run(
@@ -34,10 +36,14 @@ def run(
     Bad input raises `CaseError`. A tolerance that is not reached raises nothing: see `fem.converged`.
     """
     checked = read_case(case, overrides)
-    own, laid, progress = OwnModels(models), read_curves(curves, checked), progress or (lambda _: None)
+    own, progress = OwnModels(models), progress or (lambda _: None)
+    files, notes = named_files(curves), list[str]()
+    if out is not None:
+        files, notes = _followed(files, Path(out))
+    laid = read_curves(files, checked)
     own.try_on(checked)
     if out is not None:
-        check_destination(Path(out), RESULT_FILES)
+        check_destination(Path(out), RESULT_FILES, source_files(case, getattr(checked, "file", None)))
     try:
         result = evaluate(checked, analytic_only=analytic_only, progress=progress)
     except Interrupted as stop:
@@ -45,4 +51,22 @@ def run(
             rescue(stop.result, Path(out), stop)
         raise
     result = with_curves(own.judged(result), laid)
-    return result if out is None else write_folder(result, Path(out), pictures=pictures, progress=progress)
+    if out is None:
+        return result
+    result = result.model_copy(update={"warnings": [*notes, *result.warnings]})
+    return write_folder(result, Path(out), pictures=pictures, progress=progress, inputs=files.values())
+
+
+def _followed(files: Mapping[str, Path], folder: Path) -> tuple[dict[str, Path], list[str]]:
+    """The curves where they are now, so that a command which moved its own input aside reads the same one again."""
+    found, warnings = dict(files), []
+    for name, path in files.items():
+        if place := moved_input(folder, path):
+            if not place.exists():
+                raise CaseError(
+                    f"--curve: {path} is osculant's own, and yours is no longer at {place}, where it was moved. "
+                    "Give its present path, or a copy of osculant's"
+                )
+            found[name] = place
+            warnings.append(f"{path} is now osculant's own, so the curve was read from {place}, where yours was moved.")
+    return found, warnings

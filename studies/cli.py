@@ -5,7 +5,7 @@ import gc
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
@@ -80,8 +80,6 @@ def _run(
     except (KeyboardInterrupt, OSError) as error:
         if unsaved := getattr(error, "result", None):
             _print_result(unsaved, as_json=as_json)
-        for note in getattr(error, "__notes__", ()):
-            _say("warning", "yellow", note)
         raise
     _print_result(result, as_json=as_json)
     if not as_json:
@@ -182,6 +180,7 @@ def _verify(
     else:
         print_verification(done, _console())
         _console().print(f"Report: {out / _REPORT}", soft_wrap=True)
+    _warn(done.warnings)
     if not done.passed:
         raise typer.Exit(CHECK_FAILED)
 
@@ -211,8 +210,7 @@ def _print_result(result: "studies.Result", *, as_json: bool) -> None:
         from .output.terminal import print_result
 
         print_result(result, _console())
-    for warning in result.warnings:
-        _say("warning", "yellow", warning)
+    _warn(result.warnings)
 
 
 def _print_list(summaries: dict[str, str]) -> None:
@@ -224,6 +222,7 @@ def _print_sweep(done: "studies.Sweep") -> None:
     counts = ", ".join(f"{count} {status}" for status, count in done.statuses.items())
     print(f"Points: {counts}. Solved in this run: {done.solved}.")
     print(f"Table: {done.folder / _TABLE}\nReport: {done.folder / _REPORT}")
+    _warn(done.warnings)
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:
@@ -244,10 +243,21 @@ def _pairs(option: str, texts: list[str], sample: str) -> dict[str, str]:
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None]]:
-    """A line for each step on standard error, under a spinner where that is a terminal."""
+    """A line for each step on standard error, under a spinner where that is a terminal.
+
+    If the work is stopped, the error's notes follow. They say where files went.
+    """
     console, start = _console(stderr=True), time.monotonic()
-    with console.status("working") if console.is_terminal else nullcontext():
-        yield lambda line: console.print(f"{time.monotonic() - start:5.1f} s  {line}", style="dim", soft_wrap=True)
+
+    def report(line: str) -> None:
+        console.print(f"{time.monotonic() - start:5.1f} s  {line}", style="dim", soft_wrap=True)
+
+    try:
+        with console.status("working") if console.is_terminal else nullcontext():
+            yield report
+    except (KeyboardInterrupt, OSError, CaseError) as error:
+        _warn(getattr(error, "__notes__", ()))
+        raise
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -256,6 +266,11 @@ def _console(*, stderr: bool = False) -> Console:
 
 def _say(label: str, colour: str, message: str) -> None:
     _console(stderr=True).print(Text.assemble((f"{label}: ", f"bold {colour}"), message), soft_wrap=True)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        _say("warning", "yellow", warning)
 
 
 def _terminate(*_: Any) -> None:

@@ -37,6 +37,18 @@ def write_result(result: Result, folder: Path) -> None:
     (folder / RESULT).write_text(result.to_json(), encoding="utf-8")
 
 
+def files_of(result: Result) -> set[str]:
+    """The files of numbers that go with its result.json. Any other in its folder is not read."""
+    fem = result.fem
+    expected = {
+        TABLES["pressure"]: result.kind != "mesh" or result.contacts,
+        TABLES["pressure_map"]: fem and (fem.semi_major or fem.half_length),
+        TABLES["line"]: fem and fem.half_length,
+        FIELDS: fem and fem.dofs,
+    }
+    return {name for name, present in expected.items() if present}
+
+
 def read_numbers(folder: Path) -> Result:
     if not (folder / RESULT).is_file():
         raise CaseError(f"{folder} holds no {RESULT}. Give a folder that `osculant run` wrote")
@@ -46,13 +58,8 @@ def read_numbers(folder: Path) -> Result:
         if stored["format"] > FORMAT:
             raise CaseError(f"{folder / name} has format {stored['format']}. Upgrade osculant to open it")
         result = Result.model_validate(stored)
-        fem, tables = result.fem, {}
-        expected = {
-            "pressure": result.kind != "mesh" or result.contacts,
-            "pressure_map": fem and (fem.semi_major or fem.half_length),
-            "line": fem and fem.half_length,
-        }
-        for table in filter(expected.get, TABLES):
+        expected, tables = files_of(result), {}
+        for table in (table for table in TABLES if TABLES[table] in expected):
             with (folder / (name := TABLES[table])).open(encoding="utf-8", newline="") as file:
                 header, *rows = csv.reader(file)
             tables[table] = dict(zip(header, np.array(rows, dtype=float).T, strict=True))
@@ -63,7 +70,7 @@ def read_numbers(folder: Path) -> Result:
             )
             if table == "pressure" and not whole:
                 raise EOFError("the curve is cut short")
-        fields = _read_fields(result, folder / (name := FIELDS)) if result.fem and result.fem.dofs else {}
+        fields = _read_fields(result, folder / (name := FIELDS)) if FIELDS in expected else {}
     except CaseError:
         raise
     except Exception as error:  # the three readers fail in many ways, all with the same remedy

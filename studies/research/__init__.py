@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._case_file import CaseSource, read_table
+from .._case_file import CaseSource, read_table, source_files
 from .._errors import CaseError
 from .._own_models import Formulas, OwnModels
 from .._schema import suggest
-from ..output.folder import check_destination
+from ..output.destination import check_destination
 from ..sweeps.pools import open_pool
 from ..sweeps.store import Point, Store
 from ..sweeps.summary import Summary, Sweep
@@ -55,20 +55,17 @@ def study(
     elif case is not None or overrides:
         raise CaseError(f"the study {name} has its own cases. Remove the case and any --set, or use a sweep")
     summary = Summary(f"Study: {name}", chosen.setting, "study.json", about, chosen.captions)
-    check_destination(folder, summary.files)
-    store = Store(folder, analytic_only=False, models=OwnModels(models))
-    points, rows, solved = list[Point](), list[Row](), 0
-    with open_pool(jobs, scheduler) as pool:
+    check_destination(folder, summary.files, source_files(case))
+    points, rows = list[Point](), list[Row]()
+    report = progress or (lambda _: None)
+    with Store(folder, analytic_only=False, models=OwnModels(models)) as store:
+        with open_pool(jobs, scheduler, report) as pool:
 
-        def solve(batch: list[Point]) -> list[Row]:
-            nonlocal solved
-            solved += store.fill(batch, len(batch), pool, progress or (lambda _: None))
-            points.extend(batch)
-            rows.extend(row(point, store.record(point)) for point in batch)
-            return rows
+            def solve(batch: list[Point]) -> list[Row]:
+                store.fill(batch, len(batch), pool, report)
+                points.extend(batch)
+                rows.extend(row(point, store.record(point)) for point in batch)
+                return rows
 
-        chosen.explore(solve, quick)
-    findings = chosen.findings(rows)
-    return Sweep(
-        folder, summary.write(folder, store, lambda: points, lambda _: chosen.draw(rows), findings), solved, findings
-    )
+            chosen.explore(solve, quick)
+        return summary.write(folder, store, lambda: points, lambda _: chosen.draw(rows), chosen.findings(rows))

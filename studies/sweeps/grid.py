@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._case_file import CaseSource, read_table
+from .._case_file import CaseSource, read_table, source_files
 from .._errors import CaseError
 from .._own_models import Formulas, OwnModels
-from ..output.folder import check_destination
+from ..output.destination import check_destination
 from .pools import open_pool
 from .store import Point, Store
 from .summary import Summary, Sweep
@@ -50,16 +50,22 @@ def sweep(
     `models` are as `run` takes them. They are called in this process, so they cost no new solve.
     """
     folder, base = Path(out), read_table(case, overrides)
+    report = progress or (lambda _: None)
     values = {key: _listed(key, given) for key, given in vary.items()}
     count = math.prod(map(len, values.values()))
     if not values or count > MOST_POINTS:
         raise CaseError(f"--vary: give at least one KEY=VALUES, and at most {MOST_POINTS:,} combinations in all")
+    # Meshes are found once, so that no row changes its meaning if files come or go.
+    files = {
+        key: [read_table(case, {key: own})["file"] for own in listed]
+        for key, listed in values.items()
+        if key.strip().lower() == "file"
+    }
 
     def points() -> Iterator[Point]:
-        for combination in itertools.product(*values.values()):
-            labels = dict(zip(values, combination, strict=True))
-            files = {key: read_table(case, {key: own})["file"] for key, own in labels.items() if key.lower() == "file"}
-            yield Point(labels, base, labels | files)
+        shown, meant = itertools.product(*values.values()), itertools.product(*(values | files).values())
+        for labels, settings in zip(shown, meant, strict=True):
+            yield Point(dict(zip(values, labels, strict=True)), base, dict(zip(values, settings, strict=True)))
 
     def draw(table: Path) -> Iterator[tuple[str, "Figure"]]:
         from .plots import sweep_plots  # loads Matplotlib
@@ -68,12 +74,13 @@ def sweep(
 
     about = {"case": base, "vary": values, "analytic_only": analytic_only}
     summary = Summary(f"Sweep of {base.get('kind')}", f"Varied: {', '.join(values)}.", "sweep.json", about, _CAPTIONS)
-    store = Store(folder, analytic_only=analytic_only, models=OwnModels(models))
-    _require_a_valid_point(store, points())
-    check_destination(folder, summary.files)
-    with open_pool(jobs, scheduler) as pool:
-        solved = store.fill(points(), count, pool, progress or (lambda _: None))
-    return Sweep(folder, summary.write(folder, store, points, draw if pictures else None), solved)
+    sources = source_files(case, base.get("file"), *itertools.chain(*files.values()))
+    with Store(folder, analytic_only=analytic_only, models=OwnModels(models)) as store:
+        _require_a_valid_point(store, points())
+        check_destination(folder, summary.files, sources)
+        with open_pool(jobs, scheduler, report) as pool:
+            store.fill(points(), count, pool, report)
+        return summary.write(folder, store, points, draw if pictures else None)
 
 
 def _listed(key: str, given: Iterable[Any]) -> list[Any]:

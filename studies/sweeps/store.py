@@ -6,10 +6,10 @@ import os
 import time
 import uuid
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from .._case_file import read_case
 from .._errors import CaseError
@@ -17,7 +17,10 @@ from .._evaluate import versions
 from .._own_models import OwnModels
 from .._result import Result
 from ..kinds import OwnMesh
+from ..output.aside import Aside
+from ..output.manifest import is_plain, read_sealed, sealed
 from .pools import Pool
+from .snapshots import Snapshots
 
 Record = dict[str, Any]
 
@@ -34,18 +37,36 @@ class Point:
 
 
 class Store:
+    """A context manager. `solved` counts the points that it has added.
+
+    There may be a million files, so each is sealed, and no manifest lists them. One whose seal is broken is not used.
+    """
+
     def __init__(self, folder: Path, *, analytic_only: bool, models: OwnModels | None = None) -> None:
         self._folder, self._analytic_only, self._models = folder / "points", analytic_only, models or OwnModels(None)
-        self._digests: dict[str, str] = {}
+        self._meshes, self._moved = Snapshots(), list[Path]()
+        self.aside = Aside(folder)
+        self.solved = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        self._meshes.close()
+        if error:
+            for warning in self.warnings:
+                error.add_note(warning)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.aside.warnings(self._moved)
 
     def request(self, point: Point) -> str:
         """The point's case as understood, so that spelling and order make no difference. Raises `CaseError`."""
         case = read_case(point.case, point.overrides)
         asked = {"case": case.model_dump(), "analytic_only": self._analytic_only}
         if isinstance(case, OwnMesh):
-            if case.file not in self._digests:
-                self._digests[case.file] = case.mesh.digest
-            asked["mesh"] = self._digests[case.file]
+            asked["mesh"] = self._meshes.digest(case)
         return json.dumps(asked, sort_keys=True)
 
     def record(self, point: Point) -> Record:
@@ -58,16 +79,16 @@ class Store:
             record["result"] = self._models.judged(Result.model_validate(record["result"])).model_dump()
         return record
 
-    def fill(self, points: Iterable[Point], count: int, pool: Pool, progress: Callable[[str], None]) -> int:
-        """Solve the points that are not yet stored, and return how many that was. Only a few are held at once."""
+    def fill(self, points: Iterable[Point], count: int, pool: Pool, progress: Callable[[str], None]) -> None:
+        """Solve the points that are not yet stored. Only a few are held at once."""
         running, untried = dict[Future[str], str](), True
-        solved, reported, width = 0, time.monotonic(), pool.width()
+        reported, width = time.monotonic(), pool.width()
 
         def collect(submitted: int) -> None:
-            nonlocal solved, reported, width
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                self._write(running.pop(future), pool.answer(future))
-                solved += 1
+            nonlocal reported, width
+            for future in pool.wait(running):
+                self._write(running.pop(future), json.loads(pool.answer(future)))
+                self.solved += 1
             if time.monotonic() - reported > _PROGRESS_SECONDS:
                 progress(f"{submitted - len(running)} of {count} points done")
                 reported, width = time.monotonic(), pool.width()
@@ -81,12 +102,12 @@ class Store:
                 self._models.try_on(read_case(point.case, point.overrides))
                 untried = False
             if request not in running.values() and not self._current(request):
-                running[pool.submit(request)] = request
+                mesh = self._meshes.pickled(json.loads(request).get("mesh"))
+                running[pool.submit(request, mesh)] = request
             while len(running) > max(width, 1):
                 collect(index)
         while running:
             collect(count)
-        return solved
 
     def _current(self, request: str) -> bool:
         """A crash may have been the machine's fault, and another version's answer may since have been corrected."""
@@ -97,21 +118,21 @@ class Store:
         return self._folder / f"{hashlib.sha256(request.encode()).hexdigest()[:32]}.json"
 
     def _read(self, request: str) -> Record | None:
-        try:
-            record = json.loads(self._path(request).read_text("utf-8"))
-        except (FileNotFoundError, ValueError):
-            return None
-        return record if isinstance(record, dict) and "status" in record else None
+        return read_sealed(self._path(request))
 
-    def _write(self, request: str, record: str) -> None:
+    def _write(self, request: str, record: Record) -> None:
+        if os.path.lexists(self._folder) and not self._folder.is_dir():
+            self._moved.append(self.aside.take(self._folder))
         self._folder.mkdir(parents=True, exist_ok=True)
         path = self._path(request)
         partial = path.with_suffix(f".{uuid.uuid4().hex}.part")
         try:
-            with partial.open("w", encoding="utf-8") as file:
-                file.write(record)
+            with partial.open("xb") as file:
+                file.write(sealed(record, path.name))
                 file.flush()
                 os.fsync(file.fileno())
+            if os.path.lexists(path) and not (is_plain(path) and read_sealed(path)):
+                self._moved.append(self.aside.take(path))
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._evaluate import versions
 from .._result import FORMAT, Finding
-from ..output.folder import staged
+from ..output.manifest import read_index
 from ..output.report import REPORT, embedded, render
+from ..output.staging import Claim, publish, staged
 from .store import Point, Store
 from .table import TABLE, read_rows, write_table
 
@@ -25,12 +26,16 @@ _COLUMNS_SHOWN = ("status", "fem.peak_pressure", "fem.peak_pressure.error")
 
 @dataclass(frozen=True)
 class Sweep:
-    """A finished sweep or study. `statuses` counts its points, of which `solved` were not already stored."""
+    """A finished sweep or study. `statuses` counts its points, of which `solved` were not already stored.
+
+    `warnings` tell of any files that were moved aside.
+    """
 
     folder: Path
     statuses: Mapping[str, int]
     solved: int
     findings: Sequence[Finding] = ()
+    warnings: Sequence[str] = ()
 
     def rows(self) -> Iterator[dict[str, float | str | None]]:
         """The rows of sweep.csv. A cell is a number, a text, or None if it is empty."""
@@ -58,22 +63,33 @@ class Summary:
         points: Callable[[], Iterable[Point]],
         draw: Drawing | None,
         findings: Sequence[Finding] = (),
-    ) -> dict[str, int]:
-        """Returns the count of each status."""
-        with staged(folder, self.files) as staging:
+    ) -> Sweep:
+        warnings = list[str]()
+
+        def write_index(more: list[str]) -> None:
+            warnings.extend(more)
+            notes = {"findings": [finding.model_dump() for finding in findings], "warnings": warnings}
+            index = {"format": FORMAT, **self.about, "versions": versions(), "statuses": statuses}
+            index |= {key: listed for key, listed in notes.items() if listed}
+            (staging / self.index).write_text(json.dumps(_strict(index), indent=2) + "\n", encoding="utf-8")
+
+        with staged(folder) as staging:
             statuses = dict(write_table(points, store, staging / TABLE))
             if draw:
                 from ..output.figures import save  # loads Matplotlib
 
                 for name, figure in draw(staging / TABLE):
                     save(figure, staging / name)
-            found = {"findings": [finding.model_dump() for finding in findings]} if findings else {}
-            index = {"format": FORMAT, **self.about, "versions": versions(), "statuses": statuses, **found}
-            (staging / self.index).write_text(json.dumps(_strict(index), indent=2) + "\n", encoding="utf-8")
+            write_index(store.warnings)
             (staging / REPORT).write_text(
                 self._page(staging, next(iter(points())), statuses, findings), encoding="utf-8"
             )
-        return statuses
+            publish(staging, Claim(self.files, keep=self._is_a_step_back(folder)), write_index, store.aside)
+        return Sweep(folder, statuses, store.solved, findings, tuple(warnings))
+
+    def _is_a_step_back(self, folder: Path) -> bool:
+        """Whether closed forms alone would replace a table that may have been solved."""
+        return bool(self.about.get("analytic_only")) and not read_index(folder / self.index).get("analytic_only")
 
     def _page(self, staging: Path, first: Point, statuses: Mapping[str, int], findings: Sequence[Finding]) -> str:
         rows = list(islice(read_rows(staging / TABLE), _ROWS_SHOWN))

@@ -10,16 +10,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .._evaluate import versions
-from .._result import FORMAT, _Record
-from ..output.folder import check_destination, staged
+from .._result import FORMAT, _listed, _Record
+from ..output.destination import check_destination
 from ..output.report import REPORT, render
+from ..output.staging import Claim, publish, staged
 from ._check import Check
 
 INDEX, PAGE = "verification.json", "verification.md"
+_FILES = (PAGE, REPORT, INDEX)
 
 
 class Verification(_Record):
-    """`groups` holds each group's introduction. It has `passed` if all its `checks` have; `findings` do not count."""
+    """`groups` holds each group's introduction. It has `passed` if all its `checks` have; `findings` do not count.
+
+    `warnings` tell of any files that were moved aside to make room for the report.
+    """
 
     format: int = FORMAT
     passed: bool
@@ -30,6 +35,7 @@ class Verification(_Record):
     groups: dict[str, str]
     checks: list[Check]
     findings: list[Check]
+    warnings: list[str] = _listed()
 
     def to_json(self) -> str:
         return json.dumps(self.model_dump(), indent=2, allow_nan=False) + "\n"
@@ -41,11 +47,10 @@ def verify(
     """Run the checks. `full` adds those in three dimensions. The report is written only if `out` is given."""
     from ._papers import PAPERS
     from ._solved import PLANE, SOLID
-    from ._tables import sections, summary
 
-    files, groups, rows = (PAGE, REPORT, INDEX), {}, list[Check]()
+    groups, rows = {}, list[Check]()
     if out is not None:
-        check_destination(Path(out), files)
+        check_destination(Path(out), _FILES)
     with tempfile.TemporaryDirectory() as scratch:
         for group in (*PLANE, *(SOLID if full else ()), *PAPERS):
             heading, _, introduction = (inspect.getdoc(group) or group.__name__).partition("\n")
@@ -71,10 +76,21 @@ def verify(
         checks=checks,
         findings=[row for row in rows if row.passed is None],
     )
-    if out is not None:
-        with staged(Path(out), files) as staging:
-            (staging / INDEX).write_text(done.to_json(), encoding="utf-8")
-            values = {"done": done, "summary": summary(done), "sections": sections(done), "pictures": []}
-            for name, template in ((PAGE, "verification.md.jinja"), (REPORT, "verification.html.jinja")):
-                (staging / name).write_text(render(template, **values), encoding="utf-8")
+    return done if out is None else _write(done, Path(out))
+
+
+def _write(done: Verification, folder: Path) -> Verification:
+    from ._tables import sections, summary
+
+    def write_index(warnings: list[str]) -> None:
+        nonlocal done
+        done = done.model_copy(update={"warnings": warnings})
+        (staging / INDEX).write_text(done.to_json(), encoding="utf-8")
+
+    with staged(folder) as staging:
+        write_index([])
+        values = {"done": done, "summary": summary(done), "sections": sections(done), "pictures": []}
+        for name, template in ((PAGE, "verification.md.jinja"), (REPORT, "verification.html.jinja")):
+            (staging / name).write_text(render(template, **values), encoding="utf-8")
+        publish(staging, Claim(_FILES), write_index)
     return done

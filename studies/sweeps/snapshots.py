@@ -1,0 +1,42 @@
+"""The meshes of a sweep as they were first read, whatever happens to their files afterwards."""
+
+import pickle
+import tempfile
+from functools import cached_property
+from pathlib import Path
+
+from .._errors import CaseError
+from ..kinds import OwnMesh
+
+
+class Snapshots:
+    """They wait in a temporary folder, since a sweep over many large meshes could not hold them all."""
+
+    def __init__(self) -> None:
+        self._digests: dict[str, str] = {}
+        self._faults: dict[str, str] = {}
+
+    @cached_property
+    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(prefix="osculant-meshes-")
+
+    def digest(self, case: OwnMesh) -> str:
+        """Of all that was read. Raises `CaseError`, and then does so for that file every time."""
+        if case.file not in self._digests and case.file not in self._faults:
+            try:
+                mesh = case.mesh
+            except CaseError as error:
+                self._faults[case.file] = str(error)
+            else:
+                Path(self._scratch.name, mesh.digest).write_bytes(pickle.dumps(mesh))
+                self._digests[case.file] = mesh.digest
+        if case.file in self._faults:
+            raise CaseError(self._faults[case.file])
+        return self._digests[case.file]
+
+    def pickled(self, digest: str | None) -> bytes | None:
+        return None if digest is None else Path(self._scratch.name, digest).read_bytes()
+
+    def close(self) -> None:
+        if "_scratch" in vars(self):
+            self._scratch.cleanup()
