@@ -51,17 +51,22 @@ class SuperLU:
     name = "superlu"
 
     def __init__(self, matrix: sparse.csr_array, operator: sparse.csr_array) -> None:
-        self._factor = factor = splu(
-            matrix.T,
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            relax=1,
-            panel_size=1,
-            options={"SymmetricMode": True},
-        )
+        try:
+            self._factor = factor = splu(
+                matrix.T,
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                relax=1,
+                panel_size=1,
+                options={"SymmetricMode": True},
+            )
+        except RuntimeError as error:
+            if "singular" not in str(error):
+                raise
+            raise NoSolutionError(_pardiso.SWAMPED) from error
         lower, pivots = factor.L, factor.U.diagonal()
         if np.any(pivots <= 0) or np.any(factor.perm_r != factor.perm_c):
-            raise NoSolutionError("round-off swamps the stiffness of a body: it is too slender")
+            raise NoSolutionError(_pardiso.SWAMPED)
         forces = sparse.csr_array((operator.data, factor.perm_c[operator.indices], operator.indptr), operator.shape)
         rows = _reach(lower, forces.indices)
         solved = spsolve_triangular(

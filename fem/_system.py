@@ -11,10 +11,11 @@ from scipy import sparse
 from ._complementarity import TETHER, Complementarity, NoSolutionError
 from ._condensed import CondensedBody
 from ._facet_mortar import FacetCoupling, couple_facets
-from ._factors import cores, solver_name
+from ._factors import SuperLU, cores, solver_name
 from ._free_motions import split_motions
 from ._friction import FrictionalContact
 from ._mortar import Coupling, couple
+from ._pardiso import PardisoError
 from ._solid_friction import SolidFriction
 from ._surface_mortar import SurfaceCoupling, couple_surfaces
 from .problem import Problem
@@ -33,19 +34,11 @@ class CondensedProblem:
     def __init__(self, problem: Problem, couplings: Sequence[AnyCoupling] | None = None) -> None:
         self.problem, self.couplings = problem, couplings or _couple(problem)
         self.solver = solver_name(problem.dimension)
-
-        # Assembly and ordering take one core each, so solids are condensed side by side.
-        workers = min(cores(), sum(not body.material.rigid for body in problem.bodies.values()))
-        workers = workers if problem.dimension == 3 else 1
-
-        def condense(name: str) -> CondensedBody:
-            body = problem.bodies[name]
-            operator = _stack(problem, self.couplings, name)
-            return CondensedBody(problem, body, operator, self.solver, cores() // workers)
-
-        with ThreadPoolExecutor(workers) as pool:
-            condensed = (pool.map if workers > 1 else map)(condense, problem.bodies)
-            self.bodies = dict(zip(problem.bodies, condensed, strict=True))
+        try:
+            self.bodies = _condense(problem, self.couplings, self.solver)
+        except PardisoError:
+            self.solver = SuperLU.name  # for every body, so that one name is true of them all
+            self.bodies = _condense(problem, self.couplings, self.solver)
         seen = [(body.operator, body) for body in self.bodies.values()]
         self.compliance = np.sum([body.compliance for body in self.bodies.values()], axis=0)
         self.modes = np.hstack([operator @ body.modes for operator, body in seen])
@@ -111,6 +104,21 @@ class CondensedProblem:
             drift = np.linalg.lstsq(np.vstack(drifts), np.concatenate(found))[0]
             found = [own - each @ drift for own, each in zip(found, drifts, strict=True)]
         return {name: own.reshape(-1, self.problem.dimension) for name, own in zip(self.bodies, found, strict=True)}
+
+
+def _condense(problem: Problem, couplings: Sequence[AnyCoupling], solver: str) -> dict[str, CondensedBody]:
+    # Assembly and ordering take one core each, so solids are condensed side by side.
+    workers = min(cores(), sum(not body.material.rigid for body in problem.bodies.values()))
+    workers = workers if problem.dimension == 3 else 1
+
+    def condense(name: str) -> CondensedBody:
+        body = problem.bodies[name]
+        operator = _stack(problem, couplings, name)
+        return CondensedBody(problem, body, operator, solver, cores() // workers)
+
+    with ThreadPoolExecutor(workers) as pool:
+        condensed = (pool.map if workers > 1 else map)(condense, problem.bodies)
+        return dict(zip(problem.bodies, condensed, strict=True))
 
 
 def _couple(problem: Problem) -> list[AnyCoupling]:
