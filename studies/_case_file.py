@@ -1,6 +1,7 @@
 """Reading a case: from a file, a shipped name or a mapping, through overrides, to a checked `Case`."""
 
 import os
+import re
 import threading
 import tomllib
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from ..meshes._text import FileError, decode, read_bytes
 from ._errors import CaseError
+from ._numbers import plain_spaces
 from ._result import Result
 from ._schema import WrongKeyError, suggest
 from .kinds import KINDS, Assembly, Case, kind_class
@@ -24,6 +26,20 @@ LARGEST_FILE = 1_000_000
 _SHIPPED = Path(__file__).parent / "cases"
 _DEEPEST = 8  # tables within tables
 _BUILDING = threading.RLock()  # a kind's validator is built at its first use
+_VERBATIM = ("file", "region", "boundary", "between")  # names from outside the case, which may hold any character
+_TOML_PARTS = re.compile(
+    r"""
+      (?P<string>
+          \"\"\" (?:\\.|[^\\])*? (?:"{3,5}|\\?\Z)
+        | ''' .*? (?:'{3,5}|\Z)
+        | " (?:\\.|[^"\\\n])* "?
+        | ' [^'\n]* '?
+      )
+    | \# [^\n]*
+    | [^"'\#]+
+    """,
+    re.VERBOSE | re.DOTALL,
+)
 
 
 def examples() -> dict[str, str]:
@@ -92,7 +108,7 @@ def _load(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
     if not os.path.lexists(name):
         raise CaseError(f"there is no file {name}. {suggest(name, examples(), 'shipped cases')}")
     try:
-        return tomllib.loads(decode(read_bytes(path, LARGEST_FILE), name)), path.parent
+        return _toml(decode(read_bytes(path, LARGEST_FILE), name)), path.parent
     except FileError as error:
         raise CaseError(f"{error}. Give a case file or a shipped name") from None
     except (ValueError, RecursionError) as error:
@@ -102,17 +118,24 @@ def _load(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
         ) from None
 
 
+def _toml(text: str) -> dict[str, Any]:
+    """Outside its strings, a pasted no-break space is a space."""
+    return tomllib.loads(_TOML_PARTS.sub(lambda part: part["string"] or plain_spaces(part[0]), text))
+
+
 def _key(name: Any) -> str:
-    name = str(name).strip().lower()
+    name = plain_spaces(str(name)).strip().lower()
     return "E" if name == "e" else name
 
 
 def _lower_case(value: Any, path: str = "", depth: int = 0) -> Any:
-    """A copy with every key in its proper letter case."""
+    """A copy with every key in its proper letter case, and with plain spaces."""
     if depth > _DEEPEST:
         raise CaseError(f"{path[:80]}: tables and lists are nested too deeply")
     if isinstance(value, list | tuple):
         return [_lower_case(item, path, depth + 1) for item in value]
+    if isinstance(value, str):
+        return value if {*map(_key, path.split("."))} & {*_VERBATIM} else plain_spaces(value)
     if not isinstance(value, Mapping):
         return os.fspath(value) if isinstance(value, os.PathLike) else value
     table = {}
@@ -128,16 +151,16 @@ def _with_file(table: dict[str, Any], *folders: Path) -> dict[str, Any]:
     """With a mesh's full path, from the first folder that holds it. The shipped mesh is found from anywhere."""
     if not isinstance(name := table.get("file"), str) or not name.strip() or "\0" in name:
         return table
-    spellings = dict.fromkeys([name, name.replace("\\", "/")])
-    paths = [folder / spelling for folder in folders for spelling in spellings]
-    paths += [_SHIPPED / name] * (name == "rounded-punch.msh")
+    spellings = [own for text in (name, plain_spaces(name).strip()) for own in (text, text.replace("\\", "/"))]
+    paths = [folder / spelling for folder in folders for spelling in dict.fromkeys(spellings)]
+    paths += [_SHIPPED / "rounded-punch.msh"] * ("rounded-punch.msh" in spellings)
     return table | {"file": str(next(filter(os.path.exists, paths), paths[0]).absolute())}
 
 
 def parse_value(text: str) -> Any:
     """A value as typed on the command line: TOML if it reads as such, and otherwise a string."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return _toml(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
 

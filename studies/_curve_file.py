@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,15 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..meshes._text import FileError, decode, read_bytes
-from . import _units
+from ._curve_units import BRACKETED, Unit, is_ratio, is_unit, unit_of
 from ._numbers import NUMBER, readings, tidied
+from ._units import LENGTH, STRESS
 
 LARGEST_FILE, MOST_ROWS = 20_000_000, 100_000
 
 _POSITION = r"^([xsr](?![^\W\d_])|pos|dist|arc|coord|length|radi|angle|phi|theta|φ|коорд|расст|відст|полож|угол|кут)"
-_PRESSURE = r"^(p|fem)(?![^\W\d_])|press|stress|давлен|тиск|напр|\b[kmg]?pa\b"
+_PRESSURE = r"^(p|fem)(?![^\W\d_])|press|stress|давлен|тиск|напр|σ|sigma|\b([kmg]?pa|[kp]si|n/m?m\^?[2²])\b"
 _LABEL = r"^(node|elem|label|index|id\b|no\b|№|узел)"
-_ANGLES = r"angle|phi|theta|φ|угол|кут"
+_COMMENT = r"[#%!]|//|\*\*"
+_RULE = r"[-=_+|#%*\s]*"  # a line drawn under a heading
+_MOST_NOTES, _LONGEST_NOTE = 200, 2000  # lines above the numbers that are read, and their characters
 
 #: A line's number, and its cells.
 Row = tuple[int, list[str]]
@@ -25,11 +29,12 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Curve:
-    """`position` is in mm, or in degrees if it is an `angle`. `pressure` is in MPa."""
+    """`position` is in mm or degrees, and `pressure` in MPa, unless its unit has the symbol of a value of Hertz's."""
 
     position: NDArray[np.float64]
     pressure: NDArray[np.float64]
-    angle: bool = False
+    position_unit: Unit
+    pressure_unit: Unit
 
 
 def read_curve(path: Path) -> Curve:
@@ -44,11 +49,18 @@ def read_curve(path: Path) -> Curve:
             [(number, [[*cells, *[""] * max(columns)][c] for c in columns]) for number, cells in rows]
         ).T
         names = [heading[column] if column < len(heading) else "" for column in columns]
-        factor = _factor(names[0], _units.LENGTH, _units.ANGLE)
-        angle = factor[0] is _units.ANGLE or (factor[0] is None and bool(re.search(_ANGLES, names[0].lower())))
-        return Curve(position * factor[1], pressure * _factor(names[1], _units.STRESS)[1], angle)
+        notes = _above(lines, rows[0][0])
+        for other in (name for name in heading if name not in names and re.search(BRACKETED, name)):
+            notes = {number: line.replace(other, "") for number, line in notes.items()}  # its unit is its own
+        position_unit, pressure_unit = unit_of(names[0], LENGTH, notes), unit_of(names[1], STRESS, notes)
+        return Curve(position * position_unit.size, pressure * pressure_unit.size, position_unit, pressure_unit)
     except (FileError, csv.Error) as error:
         raise FileError(f"cannot use {path.name}: {error}") from None
+
+
+def _above(lines: list[str], first_row: int) -> dict[int, str]:
+    """The lines before the numbers, under their line numbers."""
+    return {number: lines[number - 1][:_LONGEST_NOTE] for number in range(max(first_row - _MOST_NOTES, 1), first_row)}
 
 
 def _is_number(cell: str) -> bool:
@@ -57,46 +69,45 @@ def _is_number(cell: str) -> bool:
 
 def _is_comment(cells: list[str]) -> bool:
     """A spreadsheet's error, such as #DIV/0! or #N/A, is none."""
-    return cells[0].startswith("#") and not re.fullmatch(r"#(\S+[!?]|N/A|Н/Д)", cells[0])
+    return bool(re.match(_COMMENT, cells[0])) and not re.fullmatch(r"#(\S+[!?]|N/A|Н/Д)", cells[0])
 
 
 def _split(lines: list[str], separator: str) -> list[Row]:
     """Without the empty rows."""
-    texts = (" ".join(line.split()) if separator == " " else line for line in lines)
-    cells = (next(csv.reader([text], delimiter=separator, skipinitialspace=True), []) for text in texts)
-    return [(number, own) for number, row in enumerate(cells, start=1) if any(own := list(map(tidied, row)))]
+    rows = ((number, _cells(line, separator)) for number, line in enumerate(lines, start=1))
+    return [(number, cells) for number, cells in rows if any(cells)]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    text = " ".join(line.split()) if separator == " " else line
+    cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    return [re.sub(r"(?<=[\d.])[dD](?=[+-]\d+$)", "e", tidied(cell)) for cell in cells]  # Fortran's 1.5D+03
 
 
 def _numeric(rows: list[Row]) -> list[int]:
-    return [index for index, (_, cells) in enumerate(rows) if sum(map(_is_number, cells)) >= 2]
+    return [
+        index for index, (_, cells) in enumerate(rows) if sum(map(_is_number, cells)) >= 2 and not _is_comment(cells)
+    ]
 
 
 def _table(lines: list[str]) -> tuple[list[str], list[Row]]:
     """Each column's heading, and the rows from the first numbers on."""
-    sample = [line for line in lines if line.strip(' \t,;"')][-200:]
+    sample = [line for line in lines if line.strip(' \t,;"') and not re.match(_COMMENT, line.lstrip())][-200:]
     counts = {separator: len(_numeric(_split(sample, separator))) for separator in ";\t|, "}
     # A comma may be a decimal mark, and a space a mere space, so each separates only if nothing surer does.
     separator = next(own for own, count in counts.items() if 2 * count >= max(counts.values()))
     if separator == "," and counts[" "] >= counts[","] and not any(", " in line for line in sample[-1:]):
         separator = " "
-    numeric = _numeric(rows := _split(lines, separator))
+    rows = _split(lines, separator)
+    numeric = _numeric(rows)
     if len(numeric) < 2:
         raise FileError("it needs two or more rows that each hold a position and a pressure")
-    width = max(index for index, cell in enumerate(rows[numeric[0]][1], start=1) if cell)
-    above = [cells for _, cells in rows[: numeric[0]] if sum(map(bool, cells)) > 1 or len(cells) >= width > 1]
     for number, cells in rows[max(numeric[0] - 1, 0) : numeric[0]]:
         if any(map(_is_number, cells)) and not _is_comment(cells):
             raise FileError(f"line {number} has only one number. Give it a position and a pressure, or remove it")
-    heading = above[-1] if above else []
-    if len(above) > 1 and any(map(_is_unit, heading)):  # a row of units under the names
-        heading = [
-            f"{name} [{unit.strip('[]()')}]" if unit else name
-            for name, unit in zip([*above[-2], *[""] * width], heading, strict=False)
-        ]
-    if separator == " " and len(heading) != width:
-        heading = re.findall(r"[^\s#%]+(?: [\[(][^\])]*[\])])?", " ".join(heading))
-        if len(heading) > width:
-            raise FileError("its heading has more words than it has columns. Separate the cells by commas or tabs")
+    first_line, first = rows[numeric[0]]
+    width = max(index for index, cell in enumerate(first, start=1) if cell)
+    heading = _heading(_above(lines, first_line).values(), separator, width)
     if heading and any(sum(map(bool, rows[index][1])) > len(heading) for index in numeric):
         raise FileError(
             "its rows have more cells than its heading. With decimal commas, separate the cells by semicolons"
@@ -104,14 +115,62 @@ def _table(lines: list[str]) -> tuple[list[str], list[Row]]:
     return heading, [row for row in rows[numeric[0] :] if not _is_comment(row[1])]
 
 
+def _heading(lines: Iterable[str], separator: str, width: int) -> list[str]:
+    """From the last of the lines above the numbers that has several cells. Programs often make it a comment."""
+    named = (_names(line, separator, width) for line in lines if not re.fullmatch(_RULE, line))
+    above = [cells for cells in named if sum(map(bool, cells)) > 1 or (any(cells) and len(cells) >= width > 1)]
+    heading = above[-1] if above else []
+    if len(above) > 1 and any(map(is_unit, heading)):  # a row of units under the names
+        units = (unit if not unit or re.fullmatch(BRACKETED, unit) else f"[{unit}]" for unit in heading)
+        heading = [f"{name} {unit}".strip() for name, unit in zip([*above[-2], *[""] * width], units, strict=False)]
+    if separator == " " and len(heading) > width:
+        raise FileError("its heading has more words than it has columns. Separate the cells by commas or tabs")
+    return heading
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """A line's cells, if it could be a heading. A comment may be laid out otherwise than the numbers, or be prose."""
+    text, comment = re.subn(rf'^\s*("?)(?:{_COMMENT})+ *', r"\1", tidied(line) if separator == " " else line)
+    text = re.sub(r"(?i)^(columns|fields|variables) *[:=] *", "", text)
+    cells = _cells(text, separator)
+    if comment and (any(map(_is_number, cells)) or re.match(r"[\w ]+:\s", text)):  # as in "% Nodes: 101"
+        return []
+    if separator != " " and (not comment or len(cells) >= width):
+        cells = _with_units(cells) if len(cells) > width else cells
+        parted = comment and len(cells) > width and re.search(BRACKETED, cells[-1])  # by a comma in the last name
+        return [*cells[: width - 1], " ".join(cells[width - 1 :])] if parted else cells
+    layouts = [
+        re.findall(r'"([^"]*)"', text),
+        re.split(r"\s{2,}|\t", text.strip()),
+        re.split(r"[,;]", text),
+        re.split(r"(?<=[\])])\s+(?=[^\W\d])", text),
+        _with_units(re.findall(rf"(?:{BRACKETED}|\S)+", text)),
+        cells,
+    ]
+    fitting = (list(map(tidied, layout)) for layout in layouts if len(layout) == width)
+    return next(fitting, [] if comment else layouts[-2])
+
+
+def _with_units(cells: list[str]) -> list[str]:
+    """With each unit that a separator has parted from its name, as in "x, mm, p, MPa", joined to it again."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        if not is_unit(joined[-1]) and (re.fullmatch(BRACKETED, cell) or is_unit(cell)):
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
 def _columns(heading: list[str], rows: list[Row]) -> list[int]:
     """Those of the position and the pressure."""
     numeric = sorted({index for _, cells in rows for index, cell in enumerate(cells) if _is_number(cell)})
-    names = {index: heading[index].lower().lstrip("#% ") for index in numeric if index < len(heading)}
+    names = {index: heading[index].lower() for index in numeric if index < len(heading)}
     if {"position_mm", "fem_mpa"} <= set(names.values()):  # one of our own
         return [next(index for index, name in names.items() if name == own) for own in ("position_mm", "fem_mpa")]
-    pressures = [index for index, name in names.items() if re.search(_PRESSURE, name)]
-    positions = [index for index, name in names.items() if re.search(_POSITION, name) and index not in pressures]
+    pressures = [index for index, name in names.items() if re.search(_PRESSURE, name) or is_ratio(name, STRESS)]
+    positions = [index for index, name in names.items() if re.search(_POSITION, name) or is_ratio(name, LENGTH)]
+    positions = [index for index in positions if index not in pressures]
     if len(numeric) == 2 and (labels := [index for index, name in names.items() if re.search(_LABEL, name)]):
         raise FileError(f"the column {heading[labels[0]]!r} holds labels. Give a position in its place")
     if len(numeric) == 2:
@@ -144,27 +203,3 @@ def _values(rows: list[Row]) -> NDArray[np.float64]:
     if np.abs(values).max() > 1e30:
         raise FileError("a number is out of range")
     return values
-
-
-def _is_unit(text: str) -> bool:
-    return any(_size(text.strip("[]()"), own) for own in (_units.LENGTH, _units.ANGLE, _units.STRESS))
-
-
-def _size(unit: str, dimension: _units.Dimension) -> float | None:
-    try:
-        return dimension(f"1 {unit}") if unit and not unit[0].isdigit() else None
-    except ValueError:
-        return None
-
-
-def _factor(heading: str, *dimensions: _units.Dimension) -> tuple[_units.Dimension | None, float]:
-    """From the unit in a heading such as "x [mm]", "p (GPa)", "p, GPa", "p/GPa" or "p_GPa"."""
-    marked = re.search(r"[\[(]\s*(?:in )?(.+?)\s*[\])]|[,/]\s*(.+)", heading)
-    last = re.search(r"[_ ]([^_ ]+)$", heading)
-    for unit in (*(marked.groups() if marked else ()), last and last[1], heading if len(heading) > 1 else None):
-        for dimension in dimensions:
-            if unit and (size := _size(unit, dimension)):
-                return dimension, size
-    if marked:
-        raise FileError(f"the unit in the heading {heading[:60]!r} is not that of {dimensions[0].name}")
-    return None, 1.0

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._curve_file import Curve, read_curve
 from ._errors import CaseError
 from ._models import Model
 from ._result import CurveResult, Result
+from ._units import ANGLE
 from ._verdict import judge
 from .kinds import Case, OwnMesh
 
@@ -33,16 +35,49 @@ def read_curves(files: Mapping[str, Path], case: Case) -> dict[str, Curve]:
     except FileError as error:
         raise CaseError(f"--curve: {error}") from None
     for name, curve in curves.items():
-        if curve.angle and (isinstance(case, OwnMesh) or not case.stations()[0].radius):
+        if curve.position_unit.dimension is ANGLE and (isinstance(case, OwnMesh) or not case.stations()[0].radius):
             raise CaseError(f"--curve: {name} is given against an angle, and this case has none. Give positions in mm")
+        if curve.position_unit.symbol or curve.pressure_unit.symbol:
+            answers = (station.models.get("hertz", Model()).quantities for station in case.stations())
+            try:
+                _hertz_scales(curve, next(filter(None, answers), {}))
+            except ValueError as error:
+                raise CaseError(f"--curve: {name} {error}. Give it in mm and MPa") from None
     return curves
 
 
-def with_curves(result: Result, curves: Mapping[str, Curve]) -> Result:
-    found, warnings, table = [], [], governing_rows(result)
+def _hertz_scales(curve: Curve, hertz: Mapping[str, float]) -> tuple[float, float]:
+    """What its positions and its pressures were divided by. Raises `ValueError`, with the end of a sentence."""
+    size, peak = hertz.get("half_width") or hertz.get("semi_major"), hertz.get("peak_pressure")
+    if not size or not peak:
+        raise ValueError("is divided by Hertz's values, and Hertz has no answer for this case")
+    if curve.position_unit.symbol == "b" and not hertz.get("half_width"):
+        raise ValueError("is divided by b, but on an ellipse positions run along the major axis, a")
+    return size if curve.position_unit.symbol else 1.0, peak if curve.pressure_unit.symbol else 1.0
+
+
+def _in_base_units(curves: Mapping[str, Curve], result: Result) -> tuple[dict[str, Curve], list[str]]:
+    """With a sentence for each unit that was not in a heading, and for each curve that cannot be scaled."""
+    hertz = result.models["hertz"].model_dump() if "hertz" in result.models else {}
+    found, warnings = {}, []
     for name, curve in curves.items():
+        units = {"positions": curve.position_unit, "pressures": curve.pressure_unit}
+        warnings += [f"The {what} of the curve {name} were read {own.note}." for what, own in units.items() if own.note]
+        try:
+            size, peak = _hertz_scales(curve, hertz) if any(own.symbol for own in units.values()) else (1.0, 1.0)
+        except ValueError as error:  # at the worst position, which was not known before the solve
+            warnings.append(f"The curve {name} was left out: it {error}.")
+        else:
+            found[name] = replace(curve, position=size * curve.position, pressure=peak * curve.pressure)
+    return found, warnings
+
+
+def with_curves(result: Result, curves: Mapping[str, Curve]) -> Result:
+    scaled, warnings = _in_base_units(curves, result)
+    found, table = [], governing_rows(result)
+    for name, curve in scaled.items():
         position, pressure, difference = curve.position, curve.pressure, None
-        if curve.angle:
+        if curve.position_unit.dimension is ANGLE:
             position = position * np.ptp(table["position_mm"]) / (np.ptp(table["angle_deg"]) or 1)
         if -pressure.min() > pressure.max():
             pressure = 0.0 - pressure

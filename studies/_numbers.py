@@ -5,11 +5,19 @@ import re
 #: The pattern of one, in text that has been `tidied`.
 NUMBER = r"[+-]?(?:inf|(?:\d{1,3}(?:[ ']\d{3})+(?![\d])(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)"
 
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", **dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
+# All of Unicode's spaces; and the soft hyphen, the spaces of no width, and the marks of writing direction.
+_SPACES = "[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]"
+_INVISIBLE = "[\u00ad\u180e\u200b-\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+
+
+def plain_spaces(text: str) -> str:
+    """As it looks on the page from which it was pasted."""
+    return text if text.isascii() else re.sub(_SPACES, " ", re.sub(_INVISIBLE, "", text))
 
 
 def tidied(text: str) -> str:
-    return text.translate(_TYPOGRAPHY).strip()
+    return plain_spaces(text).translate(_TYPOGRAPHY).strip()
 
 
 def readings(number: str) -> dict[str, float]:

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from .. import studies
 from ._errors import CaseError
+from ._numbers import plain_spaces
 
 CHECK_FAILED, BAD_INPUT, FELL_SHORT = 1, 2, 3
 _REPORT, _TABLE = "report.html", "sweep.csv"
@@ -235,9 +236,10 @@ def _pairs(option: str, texts: list[str], sample: str) -> dict[str, str]:
     pairs = {}
     for text in texts:
         key, equals, value = text.partition("=")
-        if not equals or not key.strip():
+        key = plain_spaces(key).strip()
+        if not equals or not key:
             raise CaseError(f"{option} {text}: give a key and a value, as in {option} {sample}")
-        pairs[key.strip()] = value
+        pairs[key] = value
     return pairs
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from osculant.studies import CaseError, example, examples, run
 from osculant.studies._case_file import parse_value, read_case
+from osculant.studies.sweeps.values import parse_values
 
 ROLLER, PIN, CYLINDERS = "roller-in-tooth", "pin-in-hole", "cylinders"
 
@@ -166,6 +167,29 @@ def test_a_case_as_people_save_it(tmp_path, comment, encoding):
         f'# {comment}\nPLANE = "Strain"\n{text}', encoding, newline="\r\n"
     )
     assert read_case(path, {"Roller.Radius": "1e4 µm"}).model_dump() == read_case(ROLLER).model_dump()
+
+
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u2009", "\u2003", "\u3000", "\u200b \ufeff"], ids=ascii)
+def test_a_pasted_space_is_a_space(tmp_path, space):
+    for name in examples():
+        text = example(name).replace('"steel"', '" steel "').replace("\n", " # it's \"\n ")
+        (tmp_path / "pasted.toml").write_text(text.replace(" ", space), "utf-8")
+        assert read_case(tmp_path / "pasted.toml").model_dump() == read_case(name).model_dump()
+    typed = {" body1 . material ": " { E = '210 000 MPa', nu = 0.25 }", "line_load": " 2 kN / m "}
+    case = read_case(CYLINDERS, {k.replace(" ", space): parse_value(v.replace(" ", space)) for k, v in typed.items()})
+    assert (case.body1.material.E, case.body1.material.nu, case.line_load) == (210_000, 0.25, pytest.approx(2))
+    assert parse_values("key", "[1, 2], 3".replace(" ", space)) == [[1, 2], 3]
+    assert parse_values("key", "1 mm : 100 mm : 3 : log".replace(" ", space)) == ["1 mm", "10 mm", "100 mm"]
+
+
+@pytest.mark.parametrize("present", [["my\u00a0part.msh", "my part.msh"], ["my part.msh"]])
+def test_a_file_is_sought_as_it_is_spelt_and_then_with_plain_spaces(tmp_path, present):
+    for name in present:
+        (tmp_path / name).touch()
+    (tmp_path / "case.toml").write_text(example("mesh").replace("rounded-punch", "my\u00a0part"), "utf-8")
+    assert read_case(tmp_path / "case.toml").file == str(tmp_path / present[0])
+    typed = parse_value(str(tmp_path / "my\u00a0part.msh"))
+    assert read_case("mesh", {"file": typed}).file == str(tmp_path / present[0])
 
 
 def test_an_infinite_radius_is_strict_json():

@@ -107,6 +107,27 @@ def test_a_sweep_maps_a_formula_without_solving_again(tmp_path):
         ("x_MIL,p BAR\n-19.6850394,0\n0,12505\n19.6850394,200\n", "utf-8"),
         ("x,p\nmm,PSI\n-0.5,0\n0,181369.7\n0.5,2900.755\n", "utf-8"),
         ("X Mm,Pressure Mpa\n-0.5,0\n0,1250.5\n0.5,20\n", "utf-8"),
+        ("% Model: a.mph\n% x (m)   Contact pressure (N/m^2)\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n", "utf-8"),
+        ("% x (m) Contact pressure (N/m²)\n-5e-4 0\n0 1.2505e9\n% end\n5e-4 2e7\n", "utf-8"),
+        (
+            "% Date:  Mar 3 2023, 10:11\n% Nodes:  3\n% Length unit:  m\n% x    y    solid.Tn (N/m^2) @ t=1\n"
+            "-5e-4  0  0\n0  0  1.2505e9\n5e-4  0  2e7\n",
+            "utf-8",
+        ),
+        ("% Nodes,3\n% Length unit,µm\n% X,Pressure, pair p1 (GPa)\n-500,0\n0,1.2505\n500,.02\n", "utf-8"),
+        ('% x (m),"Pressure (gap), pair 1 (kg/(m*s^2))"\n-5e-4,0\n0,1.2505e9\n5e-4,2e7\n', "utf-8"),
+        ("# x [m]  p [GPa]\n-5e-4,0\n0,1.2505\n5e-4,0.02\n", "utf-8"),
+        ("// x [m], p [GPa]\n-5e-4\t0\n0\t1.2505\n5e-4\t0.02\n", "utf-8"),
+        ("! units: SI\n! step 1 of 2\n-5.0D-04 0\n0 1.2505D+09\n5.0D-04 2.0D+07\n", "utf-8"),
+        ("# position in metres and pressure in Pa\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n", "utf-8"),
+        ("# Column 1: x (m)\n# Column 2: p (Pa)\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n", "utf-8"),
+        ("** E (GPa): 210, R = 0.01 (m), unit depth 1 m\n** made in a hurry\n-.5 0\n0. 1250.5\n.5 20\n", "utf-8"),
+        ("  Path distance (m)   Pressure (kPa)\n  ------   ------\n-5e-4  0\n0  1250500\n5e-4  2e4\n", "utf-8"),
+        ("[Data]\nX [ m ], Pressure [ N m^-2 ]\n-5e-4, 0\n0, 1.2505e9\n5e-4, 2e7\n", "utf-8"),
+        ('VARIABLES = "x [m]" "p [Pa]"\nZONE I=3\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n', "utf-8"),
+        ("x, cm, p, GPa\n-0.05,0\n0,1.2505\n0.05,0.02\n", "utf-8"),
+        ("# x p\n# m Pa\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n", "utf-8"),
+        ("x,gap [m],p\n-0.5,1,0\n0,0,1250.5\n0.5,0,20\n", "utf-8"),
         ("node, x, CPRESS\n1, -0.5, 0\n2, 0, 1250.5\n3, 0.5, 20\n", "utf-8"),
     ],
 )
@@ -133,9 +154,13 @@ def test_a_curve_as_people_save_it(tmp_path, text, encoding):
         ("x [Mm],p\n0,1\n1,2\n", "is not that of a length"),
         ("a,b,c\n0,1,2\n1,2,3\n", r"3 columns of numbers \(a, b, c\)"),
         ("Node Label,CPRESS\n1,5\n2,6\n", "holds labels"),
+        ("x/R,p\n0,1\n1,2\n", "is not that of a length.*x/a"),
+        ("x/a,p/p_mean\n0,1\n1,2\n", "is not that of a stress.*p/p0"),
+        ("x,normalised pressure\n0,1\n1,0\n", "does not say what the column is divided by"),
+        ("# units: mm\n# x in m\n0,1\n1,2\n", r"mm \(line 1\) and m \(line 2\)"),
         ("0,1\n" * 100_001, "limit of 100,000 lines"),
     ],
-    ids=range(15),
+    ids=range(19),
 )
 def test_a_curve_that_is_ambiguous_is_refused_with_its_line(tmp_path, text, cause):
     (tmp_path / "curve.csv").write_text(text, "utf-8")
@@ -155,6 +180,42 @@ def test_a_curve_is_laid_over_the_result_and_its_name_stays_text(osculant, tmp_p
     assert "&lt;i&gt;$x_$" in (tmp_path / "out/report.html").read_text("utf-8")
     own = run("cylinders", curves={"own": tmp_path / "out/pressure.csv"}).curves[0]
     assert (own.verdict, own.difference) == ("holds", pytest.approx(0, abs=1e-9))
+
+
+@pytest.mark.parametrize(
+    "heading", ["x/a,p/p0", "X / b [-],p(x)/p₀ [-]", "$x/a_H$,$p/p_{max}$", "% r_over_a,P/Po", "x/a (1),σz/σH"]
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_ratios_are_scaled_by_hertz(tmp_path, heading, order):
+    rows = [heading.removeprefix("% ").split(","), ["-0.6", "0.8"], ["0", "1"], ["1", "0"]]
+    text = "% " * heading.startswith("%") + "\n".join(",".join(row[::order]) for row in rows)
+    (tmp_path / "ratios.csv").write_text(text, "utf-8")
+    result = run("cylinders", curves=tmp_path / "ratios.csv", analytic_only=True)
+    (curve,) = result.curves
+    assert curve.position == pytest.approx(0.191788 * np.array([-0.6, 0, 1]), rel=1e-5)
+    assert curve.pressure == pytest.approx(1659.7 * np.array([0.8, 1, 0]), rel=1e-5)
+
+
+def test_one_column_may_be_a_ratio_and_an_ellipse_has_its_major_axis(tmp_path):
+    (tmp_path / "mixed.csv").write_text("# pressure in GPa\nx/a,p\n0,2\n1,0\n")
+    result = run("ellipsoids", curves=tmp_path / "mixed.csv", analytic_only=True)
+    assert result.curves[0].position == [0, result.models["hertz"].semi_major]
+    assert result.curves[0].pressure == [2000, 0]
+    assert "read in GPa, as its line 1 says" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("case", "overrides", "heading", "cause"),
+    [
+        ("mesh", {}, "x,p/p0", "Hertz has no answer"),
+        ("roller-in-tooth", {"tooth.radius": 10}, "x/a,p", "Hertz has no answer"),
+        ("ellipsoids", {}, "y/b,p/p0", "major axis"),
+    ],
+)
+def test_ratios_that_hertz_cannot_scale_are_refused_before_any_solve(tmp_path, case, overrides, heading, cause):
+    (tmp_path / "ratios.csv").write_text(f"{heading}\n0,1\n1,0\n")
+    with pytest.raises(CaseError, match=cause):
+        run(case, overrides=overrides, curves=tmp_path / "ratios.csv", progress=pytest.fail)
 
 
 def test_text_in_a_sweeps_table_is_never_a_formula(tmp_path):

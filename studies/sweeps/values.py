@@ -8,6 +8,7 @@ import numpy as np
 
 from .._case_file import parse_value
 from .._errors import CaseError
+from .._numbers import plain_spaces
 
 MOST_POINTS = 1_000_000
 
@@ -17,7 +18,7 @@ _FORMS = "Give a list (0,5,7), a linear range (0:9:10) or a logarithmic one (1:1
 
 def parse_values(key: str, text: str) -> list[Any]:
     try:
-        return _range(*text.split(":")) if ":" in text else _list(text)
+        return _range(*map(str.strip, plain_spaces(text).split(":"))) if ":" in text else _list(text)
     except ValueError as error:
         raise CaseError(f"--vary {key}={text}: {error}. {_FORMS}") from None
 
@@ -44,7 +45,7 @@ def _range(*parts: str) -> list[Any]:
         raise ValueError("both ends of a range must be finite numbers")
     if first[2] != last[2]:
         raise ValueError("both ends of a range need the same unit")
-    if not parts[2].strip().isdecimal() or not 2 <= int(parts[2]) <= MOST_POINTS:
+    if not parts[2].isdecimal() or not 2 <= int(parts[2]) <= MOST_POINTS:
         raise ValueError(f"the count must be a whole number from 2 to {MOST_POINTS:,}")
     start, stop, logarithmic = float(first[1]), float(last[1]), parts[3:] == ("log",)
     if logarithmic and not start * stop > 0:
