@@ -10,6 +10,7 @@ from PIL import Image, ImageColor
 
 from osculant.studies import load
 from osculant.studies.output.colours import styles
+from osculant.studies.output.manifest import MANIFEST
 
 
 def contents(folder):
@@ -21,7 +22,8 @@ def test_run_prints_tables_and_progress(osculant, tmp_path):
     assert done.returncode == 0
     assert all(word in done.stdout for word in ("Peak pressure", "1659.", "±", "Hertz", "holds"))
     assert "mesh 3" in done.stderr
-    assert set(contents(tmp_path / "results/cylinders")) == {"result.json", "pressure.csv", "fields.vtu", "report.html"}
+    written = {"result.json", "pressure.csv", "fields.vtu", "report.html", MANIFEST}
+    assert set(contents(tmp_path / "results/cylinders")) == written
 
 
 def test_closed_forms_alone_are_drawn_to_scale(osculant, tmp_path):

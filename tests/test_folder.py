@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_info
 
 from osculant.studies import CaseError, load, run
 from osculant.studies.output import folder, plots, render_job
+from osculant.studies.output.manifest import MANIFEST
 from osculant.studies.output.pictures import CAPTIONS
 from osculant.studies.output.stress_view import StressView
 from osculant.studies.output.window import Window
@@ -73,11 +74,11 @@ def test_a_new_result_replaces_its_own_files_only(shipped, tmp_path):
     write(shipped("cylinders"), tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     run("pin-in-hole", out=tmp_path, analytic_only=True, pictures=False)
-    assert set(contents(tmp_path)) == {"notes.txt", "result.json", "pressure.csv", "report.html"}
+    assert set(contents(tmp_path)) == {"notes.txt", "result.json", "pressure.csv", "report.html", MANIFEST}
     assert load(tmp_path).kind == "pin-in-hole"
 
 
-@pytest.mark.parametrize("failing_move", range(8))
+@pytest.mark.parametrize("failing_move", range(10))
 def test_a_failure_while_files_are_swapped_restores_the_earlier_ones(shipped, tmp_path, monkeypatch, failing_move):
     write(shipped("cylinders"), tmp_path)
     earlier, moves, replace = contents(tmp_path), iter(range(100)), Path.replace
@@ -100,7 +101,7 @@ def test_a_stop_while_drawing_keeps_the_numbers(shipped, tmp_path, monkeypatch, 
     with pytest.raises(type(stop), match="What was computed is kept in"):
         write(shipped("cylinders"), tmp_path, pictures=True)
     assert load(tmp_path).fem == shipped("cylinders").fem
-    assert set(contents(tmp_path)) == {"result.json", "pressure.csv", "fields.vtu", "report.html"}
+    assert set(contents(tmp_path)) == {"result.json", "pressure.csv", "fields.vtu", "report.html", MANIFEST}
 
 
 def test_a_picture_that_fails_loses_no_numbers(shipped, tmp_path, monkeypatch):
