@@ -2,14 +2,21 @@ PYTHON ?= python3
 THREADS ?= 1
 BIN := .venv/bin
 LAYERS := analytic meshes fem studies
+LOWEST := build/lowest
+TESTS ?= -n auto --dist loadgroup
 
-.PHONY: demo test lint bench figures verification setup
+.PHONY: demo test test-lowest lint bench figures verification setup
 
 demo: setup  ## Solve the hollow roller and write results/roller-in-tooth/report.html
 	$(BIN)/osculant run roller-in-tooth
 
 test: setup
 	$(BIN)/pytest -n auto --dist loadgroup
+
+# An old library may call what its own newest dependency has deprecated, which is no fault of ours.
+test-lowest: $(LOWEST)/installed  ## The tests, or those that TESTS names, with every dependency at its lower bound
+	@PYTHON=$(LOWEST)/bin/python sh tools/system-libraries.sh
+	$(LOWEST)/bin/pytest -W ignore::DeprecationWarning $(TESTS)
 
 # mypy needs the namespace that the installed package has, so the layers are linked under one.
 lint: setup
@@ -52,4 +59,10 @@ setup: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q $(LAYERS)
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml tools/lowest_versions.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python tools/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[dev]'
 	touch $@

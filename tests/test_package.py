@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -126,6 +127,15 @@ def test_the_manuals_other_commands_are_understood(page, tmp_path, monkeypatch):
             assert done.exit_code == 0, line
             if file:
                 Path(file.split()[0]).write_text(done.stdout, "utf-8")
+
+
+def test_every_dependency_has_a_lower_bound_to_test():
+    done = subprocess.run(
+        [sys.executable, ROOT / "tools/lowest_versions.py"], capture_output=True, text=True, check=True
+    )
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    required = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    assert [line.replace("==", ">=", 1) for line in done.stdout.splitlines()] == required
 
 
 def test_a_wheel_runs_outside_the_checkout(tmp_path):
