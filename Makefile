@@ -61,8 +61,9 @@ setup: .venv/installed
 	$(BIN)/python -m compileall -q $(LAYERS)
 	touch $@
 
+# pyparsing is held back because the oldest Matplotlib warns under a later one, and some tests forbid any warning.
 $(LOWEST)/installed: pyproject.toml tools/lowest_versions.py
 	$(PYTHON) -m venv $(LOWEST)
 	$(LOWEST)/bin/python tools/lowest_versions.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[dev]'
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[dev]' 'pyparsing<3.3'
 	touch $@

@@ -20,8 +20,8 @@ _POSITION = r"^([xsr](?![^\W\d_])|pos|dist|arc|coord|length|radi|angle|phi|theta
 _PRESSURE = r"^(p|fem)(?![^\W\d_])|press|stress|давлен|тиск|напр|σ|sigma|\b([kmg]?pa|[kp]si|n/m?m\^?[2²])\b"
 _LABEL = r"^(node|elem|label|index|id\b|no\b|№|узел)"
 _COMMENT = r"[#%!]|//|\*\*"
-_RULE = r"[-=_+|#%*\s]*"  # a line drawn under a heading
-_MOST_NOTES, _LONGEST_NOTE = 200, 2000  # lines above the numbers that are read, and their characters
+_RULE = r'[-–—=_+|#%*,;"\s]*'  # a line drawn under a heading
+_MOST_NOTES, _LONGEST_NOTE = 200, 1000  # lines above the numbers that are read, and their characters
 
 #: A line's number, and its cells.
 Row = tuple[int, list[str]]
@@ -120,7 +120,11 @@ def _heading(lines: Iterable[str], separator: str, width: int) -> list[str]:
     named = (_names(line, separator, width) for line in lines if not re.fullmatch(_RULE, line))
     above = [cells for cells in named if sum(map(bool, cells)) > 1 or (any(cells) and len(cells) >= width > 1)]
     heading = above[-1] if above else []
-    if len(above) > 1 and any(map(is_unit, heading)):  # a row of units under the names
+    ratios = [any(is_ratio(name, own) for name in cells for own in (LENGTH, STRESS)) for cells in above[-2:]]
+    named_above = (
+        ratios == [True, False] and len(above[-2]) == len(heading) and not re.search(_POSITION, heading[0].lower())
+    )
+    if named_above or (len(above) > 1 and any(map(is_unit, heading))):  # a row of units under the names
         units = (unit if not unit or re.fullmatch(BRACKETED, unit) else f"[{unit}]" for unit in heading)
         heading = [f"{name} {unit}".strip() for name, unit in zip([*above[-2], *[""] * width], units, strict=False)]
     if separator == " " and len(heading) > width:
@@ -133,7 +137,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     text, comment = re.subn(rf'^\s*("?)(?:{_COMMENT})+ *', r"\1", tidied(line) if separator == " " else line)
     text = re.sub(r"(?i)^(columns|fields|variables) *[:=] *", "", text)
     cells = _cells(text, separator)
-    if comment and (any(map(_is_number, cells)) or re.match(r"[\w ]+:\s", text)):  # as in "% Nodes: 101"
+    if comment and (any(map(_is_number, cells)) or _is_prose(text)):
         return []
     if separator != " " and (not comment or len(cells) >= width):
         cells = _with_units(cells) if len(cells) > width else cells
@@ -149,6 +153,13 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     ]
     fitting = (list(map(tidied, layout)) for layout in layouts if len(layout) == width)
     return next(fitting, [] if comment else layouts[-2])
+
+
+def _is_prose(comment: str) -> bool:
+    """Such as "Nodes: 101", or words that name no column and no unit."""
+    words = re.findall(r'[^\s,;|"]+', comment)
+    named = any(re.search(f"{_POSITION}|{_PRESSURE}|{_LABEL}|[/\\[(]", word.lower()) for word in words)
+    return bool(re.match(r"[\w ]+:\s", comment)) or not (named or all(word == "-" or is_unit(word) for word in words))
 
 
 def _with_units(cells: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """What a curve's numbers are measured in, from its headings or from the notes above them."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,7 @@ _BY_HERTZ = {LENGTH: rf"([ab]){_HERTZ}?", STRESS: rf"(p|q|σ|sigma)(?:{_HERTZ}|m
 _SCALED = r"(?<![a-z])norm(?:ali[sz]ed|ed|iert)?(?![a-z])|dimensionless|non-?dim|relative|безразм|нормир|относит"
 _ANGLES = r"angle|phi|theta|φ|угол|кут"
 _SPELT_OUT = r"(?:milli|centi|micro|nano)?met(?:er|re)s?|microns?|(?:kilo|mega|giga)?pascals?|nm|μm|ft|\S+/\S+"
+_NEAR = 20  # characters on either side of a word
 _SI = {LENGTH: "m", STRESS: "Pa"}
 
 
@@ -47,6 +49,9 @@ def unit_of(heading: str, dimension: Dimension, notes: Mapping[int, str]) -> Uni
     `notes` are the lines above the numbers, under their line numbers.
     """
     if ratio := re.fullmatch(_BY_HERTZ[dimension], _divisor(heading)):
+        remarks = [*re.findall(BRACKETED, heading), *heading.split(",")[1:]]
+        if "%" in heading or any(is_unit(remark.strip()) for remark in remarks):
+            raise FileError(f"the heading {heading[:60]!r} is a ratio, and yet has a unit. Remove one or the other")
         return Unit(dimension, symbol=ratio[1])
     marked = [*re.findall(BRACKETED, heading), *re.findall(r"[,/]\s*(.+)", re.sub(BRACKETED, "", heading))]
     last = re.findall(r"[_ ]([^_ ]+)$", heading)
@@ -68,10 +73,11 @@ def unit_of(heading: str, dimension: Dimension, notes: Mapping[int, str]) -> Uni
 def _divisor(heading: str) -> str:
     """The "p0" of "p(x) / p₀ [-]", "$p/p_{0}$" or "p_over_p0"."""
     plain = unicodedata.normalize("NFKC", heading).lower().translate(str.maketrans("ар", "ap"))  # from Cyrillic
-    plain = re.sub(r"[ _]over[ _]", "/", re.sub(r"[\[(]\s*[-1]?\s*[\])]\s*$|,\s*[-1]$", "", plain))
-    return re.sub(r"[\s_{}$\\\])]", "", plain.partition("/")[2])
+    below = re.sub(r"[ _]over[ _]", "/", plain).partition("/")[2]
+    return re.sub(r"[\s_{}$\\]", "", re.split(r"[,()\[\]]", below)[0])
 
 
+@functools.lru_cache(maxsize=1000)
 def _size(unit: str, dimension: Dimension) -> float | None:
     unit = unit[1:-1].strip() if re.fullmatch(BRACKETED, unit) else unit
     unit = re.sub(r"^in (?=\S)|[{}$]", "", unit)
@@ -105,7 +111,7 @@ def _stated(line: str) -> Iterator[str]:
     """Words that may name a column's unit. One beside a number is that number's, as in "E (GPa): 210"."""
     about_units = re.search(r"(?i)\bunits?\b|einheit|единиц|одиниц", line)
     for word in re.finditer(r"[^\W\d_][\w/^*]*", line):
-        before, after = line[: word.start()], line[word.end() :]
+        before, after = line[: word.start()][-_NEAR:], line[word.end() :][:_NEAR]
         beside_number = re.search(r"(?<![\w^.])[\d.]+[\s\[(]*$", before) or re.match(r"[\s\])]*[:=,;]?\s*-?\d", after)
         preposition = word[0] == "in" and re.match(r" \w", after)
         if (about_units or re.search(r"(?:[\[(]|\bin )\s*$", before)) and not beside_number and not preposition:

@@ -126,6 +126,7 @@ def test_a_sweep_maps_a_formula_without_solving_again(tmp_path):
         ("[Data]\nX [ m ], Pressure [ N m^-2 ]\n-5e-4, 0\n0, 1.2505e9\n5e-4, 2e7\n", "utf-8"),
         ('VARIABLES = "x [m]" "p [Pa]"\nZONE I=3\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n', "utf-8"),
         ("x, cm, p, GPa\n-0.05,0\n0,1.2505\n0.05,0.02\n", "utf-8"),
+        ("# p x\n# hand digitised\n0 -0.5\n1250.5 0\n20 0.5\n", "utf-8"),
         ("# x p\n# m Pa\n-5e-4 0\n0 1.2505e9\n5e-4 2e7\n", "utf-8"),
         ("x,gap [m],p\n-0.5,1,0\n0,0,1250.5\n0.5,0,20\n", "utf-8"),
         ("node, x, CPRESS\n1, -0.5, 0\n2, 0, 1250.5\n3, 0.5, 20\n", "utf-8"),
@@ -155,12 +156,13 @@ def test_a_curve_as_people_save_it(tmp_path, text, encoding):
         ("a,b,c\n0,1,2\n1,2,3\n", r"3 columns of numbers \(a, b, c\)"),
         ("Node Label,CPRESS\n1,5\n2,6\n", "holds labels"),
         ("x/R,p\n0,1\n1,2\n", "is not that of a length.*x/a"),
+        ("x/a,p/p0\nmm,%\n0,1\n1,2\n", "is a ratio, and yet has a unit"),
         ("x/a,p/p_mean\n0,1\n1,2\n", "is not that of a stress.*p/p0"),
         ("x,normalised pressure\n0,1\n1,0\n", "does not say what the column is divided by"),
         ("# units: mm\n# x in m\n0,1\n1,2\n", r"mm \(line 1\) and m \(line 2\)"),
         ("0,1\n" * 100_001, "limit of 100,000 lines"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_a_curve_that_is_ambiguous_is_refused_with_its_line(tmp_path, text, cause):
     (tmp_path / "curve.csv").write_text(text, "utf-8")
@@ -183,7 +185,7 @@ def test_a_curve_is_laid_over_the_result_and_its_name_stays_text(osculant, tmp_p
 
 
 @pytest.mark.parametrize(
-    "heading", ["x/a,p/p0", "X / b [-],p(x)/p₀ [-]", "$x/a_H$,$p/p_{max}$", "% r_over_a,P/Po", "x/a (1),σz/σH"]
+    "heading", ["x/a,p/p0", "X / b [-],p(x)/p₀ [-]", "$x/a_H$,$p/p_{max}$", "% r_over_a,P/Po", "x/a (1),σz/σH (FEM)"]
 )
 @pytest.mark.parametrize("order", [1, -1])
 def test_ratios_are_scaled_by_hertz(tmp_path, heading, order):
@@ -194,6 +196,13 @@ def test_ratios_are_scaled_by_hertz(tmp_path, heading, order):
     (curve,) = result.curves
     assert curve.position == pytest.approx(0.191788 * np.array([-0.6, 0, 1]), rel=1e-5)
     assert curve.pressure == pytest.approx(1659.7 * np.array([0.8, 1, 0]), rel=1e-5)
+
+
+@pytest.mark.parametrize("units", ["-,-", "[-],[-]", "ratio,ratio"])
+def test_a_row_of_no_units_does_not_hide_the_ratios(tmp_path, units):
+    (tmp_path / "ratios.csv").write_text(f"x/a,p/p0\n{units}\n0,1\n1,0\n")
+    (curve,) = run("cylinders", curves=tmp_path / "ratios.csv", analytic_only=True).curves
+    assert (curve.position[1], curve.pressure[0]) == pytest.approx((0.191788, 1659.7), rel=1e-5)
 
 
 def test_one_column_may_be_a_ratio_and_an_ellipse_has_its_major_axis(tmp_path):

@@ -1,6 +1,8 @@
 """Solving points on a Dask cluster, whose workers may come and go, and must all have this osculant."""
 
+import asyncio
 import contextlib
+import logging
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterator
@@ -31,12 +33,27 @@ def open_cluster(address: str, progress: Callable[[str], None]) -> Iterator[Pool
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise CaseError(f"--scheduler: no Dask scheduler answers at {address}. Give its tcp://HOST:PORT") from error
-    with client:
+    with _quiet_farewell(), client:
         cluster = _Cluster(client, address, progress)
         cluster.check_scheduler()
         if not cluster.await_workers(_START_SECONDS):
             raise CaseError(f"--scheduler: the cluster at {address} has no workers. Start some")
         yield Pool(cluster.submit, cluster.wait, cluster.answer, cluster.width)
+
+
+@contextlib.contextmanager
+def _quiet_farewell() -> Iterator[None]:
+    """A client that is closed while it seeks a lost scheduler logs a traceback, which would bury our message."""
+
+    def worth_logging(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(worth_logging)
+    try:
+        yield
+    finally:
+        logger.removeFilter(worth_logging)
 
 
 class _Cluster:
