@@ -41,6 +41,7 @@ figures: setup  ## Every other figure that the manual quotes
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/error_bars.py 20 2000 1e-2 solid
 	$(BIN)/python benchmarks/solids.py
+	$(BIN)/python benchmarks/rollers.py
 	$(BIN)/python benchmarks/friction.py
 	$(BIN)/python benchmarks/rough_pin.py
 	$(BIN)/python benchmarks/wear.py

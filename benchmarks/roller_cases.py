@@ -49,7 +49,7 @@ class Roller:
             "line_load": self.line_load,
             "tilt": self.tilt,
             "roller": roller | {"material": "rigid"},
-            "tooth": tooth | {"groove_half_angle": 2.5, "material": {"E": self.young, "nu": self.nu}},
+            "tooth": tooth | {"groove_half_angle": 0.5, "material": {"E": self.young, "nu": self.nu}},
         }
 
     def on_half_space(self, cells: tuple[int, int], groove: float | None = None) -> half_space.Solved:

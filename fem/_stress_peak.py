@@ -21,13 +21,15 @@ _RIVAL = 0.9  # nodal values are rough, so a crest this near the highest may tur
 # For each dimension: the degree of the fit, the nodes that it takes, and the trial points across a cell.
 _DEGREE, _FITTED_NODES, _TRIALS = {2: 5, 3: 4}, {2: 55, 3: 200}, {2: 5, 3: 3}
 _TRUSTED = {2: 1.0, 3: 0.45}  # of the distance to the farthest node that is fitted
+_MIDWAY = [12, 13, 14]  # the nodes of a wedge that lie between its corners, and so in no other layer
 
 
 @dataclass(frozen=True)
 class StressPeak:
     """`element_size` is that of the cell which holds the peak. `on_limit`: it lies on the zone's edge.
 
-    `spread` is how much the value changes when the fit takes in more nodes.
+    `spread` is how much the value changes when the fit takes in more nodes. If that kept to one `layer` of wedges,
+    this is one of them.
     """
 
     value: float
@@ -35,12 +37,16 @@ class StressPeak:
     element_size: float
     on_limit: bool
     spread: float = 0.0
+    layer: NDArray[np.int64] | None = None
 
 
-def stress_peak(field: Field, measure: Measure, margin: Margin, modelled: int, to_beat: float = 0) -> StressPeak:
+def stress_peak(
+    field: Field, measure: Measure, margin: Margin, modelled: int, to_beat: float = 0, *, by_layers: bool = False
+) -> StressPeak:
     """The largest value of `measure` within a zone. Only the first `modelled` nodes are no mirror images.
 
-    A peak that is clearly lower than `to_beat` is returned as the nodes give it.
+    A peak that is clearly lower than `to_beat` is returned as the nodes give it. Along a line of contact, layers of
+    wedges differ too much in length for one polynomial to span several. There it is sought `by_layers`.
     """
     values = np.full(len(field.points), -np.inf)
     inside = np.flatnonzero(margin(field.points[:modelled]) > 0)
@@ -51,8 +57,8 @@ def stress_peak(field: Field, measure: Measure, margin: Margin, modelled: int, t
     np.maximum.at(neighbours, field.cells, values[field.cells].max(axis=1, keepdims=True))
     crests = np.flatnonzero((values >= neighbours) & (values >= _RIVAL * values.max()))
     visited: list[int] = []
-    climbs = [_climb(field, measure, margin, node, visited) for node in crests[np.argsort(-values[crests])[:3]]]
-    best = max(climbs, key=lambda peak: peak.value)
+    starts = crests[np.argsort(-values[crests])[:3]]
+    best = max((_climb(field, measure, margin, node, visited, by_layers) for node in starts), key=lambda p: p.value)
     return _with_spread(field, measure, best)
 
 
@@ -69,23 +75,40 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
 
 
 def _with_spread(field: Field, measure: Measure, peak: StressPeak) -> StressPeak:
-    wider = _fit(field, measure, peak.point, wider=True)(peak.point[None])
+    wider = _fit(field, measure, peak.point, peak.layer, wider=True)(peak.point[None])
     return replace(peak, spread=abs(float(wider[0]) - peak.value))
 
 
-def _climb(field: Field, measure: Measure, margin: Margin, node: int, visited: list[int]) -> StressPeak:
+def _climb(
+    field: Field, measure: Measure, margin: Margin, node: int, visited: list[int], by_layers: bool
+) -> StressPeak:
     """Search the cells round a node, and move on to where that leads, until it is a node already `visited`."""
+
+    def search(cells: NDArray[np.int64], centre: Array) -> StressPeak | None:
+        found = []
+        for own in _by_layer(cells) if by_layers else [cells]:
+            layer = own[0] if by_layers else None
+            if peak := _search(_fit(field, measure, centre, layer), margin, field.element, field.points[own]):
+                found.append(replace(peak, layer=layer))
+        return max(found, key=lambda peak: peak.value, default=None)
+
     peak = StressPeak(-np.inf, field.points[node], 0.0, False)
     while node not in visited:
         visited.append(node)
         cells = field.cells[(field.cells == node).any(axis=1)]
-        if (found := _search(_fit(field, measure, peak.point), margin, field.element, field.points[cells])) is None:
+        if (found := search(cells, peak.point)) is None:
             break
         peak, corners = found, cells[:, np.all(field.element.nodes % 1 == 0, axis=1)].ravel()
         node = corners[np.linalg.norm(field.points[corners] - peak.point, axis=1).argmin()]
     if peak.value == -np.inf:
         return peak
-    return _search(_fit(field, measure, peak.point), margin, field.element, field.points[cells]) or peak
+    return search(cells, peak.point) or peak
+
+
+def _by_layer(wedges: NDArray[np.int64]) -> list[NDArray[np.int64]]:
+    """Those round one node, which lie in one layer or in two."""
+    together = np.isin(wedges[:, _MIDWAY], wedges[0, _MIDWAY]).any(axis=1)
+    return [own for own in (wedges[together], wedges[~together]) if len(own)]
 
 
 def _search(function: Callable[[Array], Array], margin: Margin, element: Element, cells: Array) -> StressPeak | None:
@@ -134,29 +157,37 @@ def _slide(
     return peak
 
 
-def _fit(field: Field, measure: Measure, centre: Array, *, wider: bool = False) -> Callable[[Array], Array]:
+def _fit(
+    field: Field, measure: Measure, centre: Array, layer: NDArray[np.int64] | None = None, *, wider: bool = False
+) -> Callable[[Array], Array]:
     """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`.
 
-    It is −∞ far from the centre, where a polynomial could give anything.
+    It is −∞ far from the centre, where a polynomial could give anything. Given a wedge, it keeps to that one's `layer`,
+    where it is the plane's fit in the section, and quadratic along.
     """
-    size = len(centre)
-    to_even = _evening(field, centre) if size == 3 else np.eye(size)
-    offsets = (field.points - centre) @ to_even.T
-    distances = np.linalg.norm(offsets, axis=1)
-    count = min(_FITTED_NODES[size] * (4 if wider else 3) // 3, len(distances) - 1)
+    size, fitted_axes = len(centre), len(centre) if layer is None else 2
+    degree, count = _DEGREE[fitted_axes], _FITTED_NODES[fitted_axes] * (4 if wider else 3) // 3
+    powers = np.array(list(itertools.product(range(degree + 1), repeat=size)))
+    if layer is None:
+        nodes, to_even = np.arange(len(field.points)), _evening(field, centre) if size == 3 else np.eye(size)
+        powers = powers[powers.sum(axis=1) <= degree]
+    else:
+        count *= 3
+        nodes, to_even = _layer_round(field, layer, 3 * count), _wedge_frame(field.points[layer])
+        powers = powers[(powers[:, :2].sum(axis=1) <= degree) & (powers[:, 2] <= 2)]
+    offsets = (field.points[nodes] - centre) @ to_even.T
+    distances = np.linalg.norm(offsets[:, :fitted_axes], axis=1)
+    count = min(count, len(distances) - 1)
     reach = np.partition(distances, count)[count]
-    near = np.flatnonzero(distances < reach)
-    weights = 1 - (distances[near, None] / reach) ** 2
-
-    degree = _DEGREE[size]
-    powers = np.array([each for each in itertools.product(range(degree + 1), repeat=size) if sum(each) <= degree])
+    within = distances < reach
+    near, weights = nodes[within], 1 - (distances[within, None] / reach) ** 2
 
     def monomials(x: Array, powers: NDArray[np.int64]) -> Array:
         table = x[..., None] ** np.arange(degree + 1)
         return np.asarray(np.prod([table[..., axis, own] for axis, own in enumerate(powers.T)], axis=0))
 
     relative = field.displacement[near] - field.displacement[near[0]]
-    basis = weights * monomials(offsets[near] / reach, powers)
+    basis = weights * monomials(offsets[within] / reach, powers)
     coefficients = np.linalg.lstsq(basis, weights * relative / reach, rcond=1e-9)[0]
     # Each derivative of a monomial is a multiple of another in the same list.
     lowered = np.all(powers[:, None, None] - np.eye(size)[:, None] == powers, axis=3) * powers[..., None]
@@ -165,9 +196,27 @@ def _fit(field: Field, measure: Measure, centre: Array, *, wider: bool = False) 
     def fitted(points: Array) -> Array:
         x = (points - centre) @ to_even.T / reach
         gradient = (monomials(x, powers) @ table).reshape(*x.shape, size)
-        return np.where(np.linalg.norm(x, axis=-1) < _TRUSTED[size], measure(field.stress_from(gradient)), -np.inf)
+        trusted = np.linalg.norm(x[..., :fitted_axes], axis=-1) < _TRUSTED[size]
+        return np.where(trusted, measure(field.stress_from(gradient)), -np.inf)
 
     return fitted
+
+
+def _layer_round(field: Field, wedge: NDArray[np.int64], count: int) -> NDArray[np.int64]:
+    """At least so many nodes of a wedge's own layer, if it has them, in rings round it."""
+    cells, reached = wedge[None], np.zeros(len(field.points), dtype=bool)
+    while len(nodes := np.unique(cells)) < count and not reached[cells[:, _MIDWAY]].all():
+        reached[cells[:, _MIDWAY]] = True
+        cells = field.cells[reached[field.cells[:, _MIDWAY]].any(axis=1)]
+    return nodes
+
+
+def _wedge_frame(nodes: Array) -> Array:
+    """The linear map that leaves a wedge's section as it is, and makes it a few times as long as it is wide."""
+    first, second = nodes[_MIDWAY[1:]] - nodes[_MIDWAY[0]]
+    section = np.linalg.qr(np.column_stack([first, second]))[0]
+    along = (nodes[3:6] - nodes[:3]).mean(axis=0) / (2 * np.linalg.norm(first))
+    return np.linalg.inv(np.column_stack([section, along]))
 
 
 def _evening(field: Field, centre: Array) -> Array:

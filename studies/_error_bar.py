@@ -22,7 +22,8 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
     """Absolute error bars for the last level. None where there is no ground for one.
 
     `step` is the ratio of one mesh's element sizes to the next's. No pressure or size is trusted to converge faster
-    than this `order`, and no stress faster than the second, which is that of quadratic elements.
+    than this `order`, and no stress faster than the second, which is that of quadratic elements. An approach, which
+    feels the coarse far field and its corners, is held to the third.
     """
     last = levels[-1]
     bars: dict[str, float | None] = {}
@@ -39,7 +40,7 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
             change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
             uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
-        fastest = step ** -(2 if "shear" in name or "stress" in name else order)
+        fastest = step ** -min(order, 2 if "shear" in name or "stress" in name else 3 if name == "approach" else order)
         bars[name] = max(trend(history[0], history[1], history[2], fastest), uneven, _ROUND_OFF * abs(history[-1]))
     return bars
 

@@ -77,9 +77,11 @@ def watched_stresses(assembly: Assembly, solution: Solution) -> dict[str, Readin
     return {key: free_surface_peak(field, own, boundary, assembly.mirrors) for key, own in measures.items()}
 
 
-def peak_in(solution: Solution, name: str, quantity: Measure, margin: Margin, to_beat: float = 0) -> StressPeak:
+def peak_in(
+    solution: Solution, name: str, quantity: Measure, margin: Margin, to_beat: float = 0, *, by_layers: bool = False
+) -> StressPeak:
     modelled = len(solution.problem.bodies[name].mesh.points)
-    return stress_peak(solution.fields[name], quantity, margin, modelled, to_beat)
+    return stress_peak(solution.fields[name], quantity, margin, modelled, to_beat, by_layers=by_layers)
 
 
 def cusp_height(assembly: Assembly, pressure: Pressure, positions: ArrayLike) -> Array:

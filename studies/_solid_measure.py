@@ -100,7 +100,8 @@ def _stresses(assembly: Assembly, solution: Solution, ends: Array) -> Stresses:
     peaks: dict[str, StressPeak] = {}
     for name in names:
         zone = _beneath(assembly, pressure, name, ends)
-        peaks[name] = peak_in(solution, name, tresca, zone, max((peak.value for peak in peaks.values()), default=0))
+        highest = max((peak.value for peak in peaks.values()), default=0)
+        peaks[name] = peak_in(solution, name, tresca, zone, highest, by_layers=not assembly.rough_half_length)
     body, peak = max(peaks.items(), key=lambda item: item[1].value)
     surface = solution.problem.bodies[body].mesh.boundary("contact").surface
     assert surface is not None

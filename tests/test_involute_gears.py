@@ -165,7 +165,7 @@ def test_the_rack_touches_the_whole_tooth_and_cuts_none_of_it(teeth, shift):
 @pytest.mark.parametrize(
     ("overrides", "cause"),
     [
-        ({"pinion.teeth": 12}, "pinion is undercut: its shift must be at least 0.289"),
+        ({"pinion.teeth": 8}, "below 1, and the pinion is undercut: raise its shift towards 0.523"),
         ({"pinion.teeth": 10, "pinion.shift": 0.8, "wheel.shift": -0.8}, "pinion's tip is pointed"),
         ({"addendum_factor": 0.5}, "contact ratio is 0.8"),
         ({"wheel.tip_diameter": 211}, "interference: the wheel's tip"),

@@ -134,10 +134,11 @@ def test_the_middle_of_a_long_roller_is_in_plane_strain():
         ("crowned-butt", {}, False),
     ],
 )
-def test_a_sharp_end_on_an_elastic_body_is_singular(name, overrides, singular):
+def test_a_sharp_end_on_an_elastic_body_is_run_off(name, overrides, singular):
     assembly, solution, values, _ = on_mesh(1, name, overrides)
-    assert (values["peak_pressure"] is None, values["max_shear"] is None) == (singular, singular)
-    assert any("sharp end of the shorter body" in warning for warning in cautions(assembly, solution)) == singular
+    assert solution.maps[0].runs_off == singular
+    warnings = cautions(assembly, solution, singular=False)
+    assert any("reaches the sharp end of the shorter body" in warning for warning in warnings) == singular
     assert values["centre_pressure"] > 0
 
 
@@ -148,10 +149,9 @@ def test_flush_ends_stay_flush_under_a_large_tilt():
 
 
 def test_a_patch_that_reaches_the_end_of_its_mesh_has_no_peak():
-    keys = {"body2.radii": ["inf", -10.001], "load": 5000, "body2.material": "rigid"}
-    assembly, solution, values, _ = on_mesh(1, "ellipsoids", keys)
-    assert values["peak_pressure"] is None
-    assert "the part of the bodies that is meshed" in next(cautions(assembly, solution))
+    result = run("ellipsoids", overrides={"body2.radii": ["inf", -10.001], "load": 5000, "body2.material": "rigid"})
+    assert (result.fem.peak_pressure.value, result.fem.converged) == (None, False)
+    assert "the part of the bodies that is meshed" in result.warnings[0]
 
 
 def test_tilt_moves_the_load_towards_one_end():
