@@ -1,6 +1,9 @@
 """A mesh as a file holds it: nodes, cells, and the names of its parts."""
 
-from dataclasses import dataclass, field
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,12 +42,36 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class NamedMesh:
-    """`points` have three coordinates. `digest` changes whenever the file does."""
+    """`points` have three coordinates."""
 
     points: NDArray[np.float64]
     blocks: list[Block]
     groups: dict[str, Group]
-    digest: str = ""
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that was read, from whichever files."""
+        found = hashlib.sha256()
+        for part in _as_bytes(self):
+            found.update(part)
+        return found.hexdigest()
+
+
+def _as_bytes(value: object) -> Iterator[bytes]:
+    """Each part tells its own length, so two values that differ never give the same bytes."""
+    if is_dataclass(value):
+        yield from _as_bytes([getattr(value, own.name) for own in fields(value) if own.compare])
+    elif isinstance(value, dict):
+        yield from _as_bytes(sorted(value.items()))
+    elif isinstance(value, list | tuple):
+        yield f"[{len(value)}]".encode()
+        for own in value:
+            yield from _as_bytes(own)
+    elif isinstance(value, np.ndarray):
+        yield f"{value.shape}".encode()
+        yield value.astype("<f8").tobytes()
+    else:
+        yield f"{value!r},".encode()
 
 
 class Numbering:
