@@ -1,300 +1,154 @@
-"""The nodes, elements, sets and surfaces of an Abaqus or CalculiX deck. Its materials and steps are not read.
+"""The mesh of an Abaqus or CalculiX deck. Its materials, supports, loads and steps are not read.
 
 meshio's reader knows no plane-strain or axisymmetric elements, no surfaces and no instances, and keeps only the last
 block of nodes.
 """
 
-import re
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._cells import READABLE
-from ._named import LARGEST_FILE, Block, Group, Indices, NamedMesh, Numbering
-from ._text import FileError, decode, read_bytes
+from . import _abaqus_geometry as geometry
+from ._abaqus_cards import Card, Cards, key
+from ._abaqus_constraints import findings
+from ._abaqus_keywords import OTHER_SECTIONS
+from ._abaqus_sets import Scope, Sets, numbered
+from ._named import Adjustment, Block, Constraint, Indices, NamedMesh, Numbering, Remark, padded
+from ._text import FileError, LineError, located
 
-_MOST_INCLUDES = 200
-_MOST_LISTED = 20_000_000  # in all the sets, and in all the instances, of one deck
-_FAMILIES = {
-    3: r"D?C3D(\d+)",
-    2: r"(?:CPS|CPEG?|D?CAX|DC2D|S|DS|M3D|R3D|SFM3D|STRI)(\d)",
-    1: r"(?:T[23]D|R2D|RAX)(\d)",
-}
-_BRICK_27 = [*range(20), 26, 24, 23, 25, 21, 22, 20]
+_NONE = np.zeros(0, dtype=np.int64)
+_SECTIONS = ("SOLID SECTION", *OTHER_SECTIONS)
 
 
-@dataclass
-class _Card:
-    keyword: str
-    options: dict[str, str]
-    text: str
-    cut_short: bool = False
+def read_deck(path: Path) -> NamedMesh:
+    cards = Cards(path)
+    parts, instances, main = _sorted(cards)
+    deck = _Deck()
+    for opening, *own in instances.values():
+        if (part := key(opening.name("PART"))) not in parts:
+            raise LineError(
+                opening.where, f"the instance is of the part {opening.name('PART')}, which it does not hold"
+            )
+        deck.add([*parts[part][1:], *own], opening)
+    for opening, *own in () if instances else parts.values():
+        deck.add(own, opening)
+    deck.add(main)
+    # Until someone gives them sections, a mesher's types of element say nothing but their shapes.
+    return deck.mesh(typed=not cards.from_mesher or any(card.keyword in _SECTIONS for card in cards))
 
-    def rows(self) -> list[list[str]]:
-        lines = (line.strip().rstrip(",") for line in self.text.split("\n"))
-        return [[word.strip().strip('"') for word in line.split(",")] for line in lines if line]
 
-    def name(self, option: str) -> str:
-        if not self.options.get(option):
-            raise FileError(f"a *{self.keyword} has no {option}=. It may be cut off")
-        return self.options[option]
-
-
-def read_deck(path: Path) -> tuple[NamedMesh, list[bytes]]:
-    """The mesh, and the contents of every file that it came from."""
-    sources: list[bytes] = []
-    parts, instances = dict[str, list[_Card]](), dict[str, list[_Card]]()
-    own = main = list[_Card]()
-    for card in _cards(_text(path, sources)):
-        if card.keyword == "PART":
-            own = parts[card.name("NAME").casefold()] = []
-        elif card.keyword == "INSTANCE":
-            own = instances[card.name("NAME")] = [card]
+def _sorted(cards: Cards) -> tuple[dict[str, list[Card]], dict[str, list[Card]], list[Card]]:
+    """The cards of each part and of each instance, from the one that opens it, and all the others."""
+    found = {"PART": dict[str, list[Card]](), "INSTANCE": dict[str, list[Card]]()}
+    own = main = list[Card]()
+    for card in cards:
+        if card.keyword in found:
+            if own is not main:
+                break
+            if (name := key(card.name("NAME"))) in found[card.keyword]:
+                raise LineError(card.where, f"an earlier *{card.keyword} is also {card.name('NAME')}. Rename one")
+            own = found[card.keyword][name] = [card]
         elif card.keyword in ("END PART", "END INSTANCE"):
             own = main
-        elif card.keyword in ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY") or (
-            card.keyword == "SYSTEM" and card.rows()
-        ):
-            raise FileError(f"*{card.keyword} is not supported. Write the deck with every node and element listed")
+        elif card.keyword == "SYSTEM" and card.rows():
+            raise LineError(card.where, "*SYSTEM is not supported. Write the nodes in the global x, y and z")
         else:
             own.append(card)
     if own is not main:
-        raise FileError("it is cut off: a *PART or *INSTANCE has no end")
-
-    deck = _Deck()
-    for name, (opening, *cards) in instances.items():
-        if (part := opening.name("PART")).casefold() not in parts:
-            raise FileError(f"the instance {name} is of the part {part}, which it does not hold")
-        deck.add(name, [*parts[part.casefold()], *cards], opening)
-    for name, cards in () if instances else parts.items():
-        deck.add(name, cards)
-    deck.add("", main)
-    return deck.mesh(), sources
-
-
-def _text(path: Path, sources: list[bytes]) -> str:
-    if len(sources) > _MOST_INCLUDES:
-        raise FileError(f"it includes more than {_MOST_INCLUDES} files, or includes itself")
-    sources.append(read_bytes(path, LARGEST_FILE))
-    if sum(map(len, sources)) > LARGEST_FILE:
-        raise FileError(f"with the files that it includes, it passes the limit of {LARGEST_FILE / 1e6:g} MB")
-    text = re.sub(r"(?m)^[ \t]*\*\*.*", " ", decode(sources[-1], path.name))
-
-    def included(line: re.Match[str]) -> str:
-        name = line[2].strip().strip('"').replace("\\", "/")
-        kept = "" if line[1].strip().upper().startswith("*INCLUDE") else f"{line[1]}\n"
-        return f"{kept}{_text(path.parent / name, sources)}\n"
-
-    return re.sub(r"(?mi)^([ \t]*\*(?:INCLUDE|NODE|ELEMENT)[ \t]*(?:,.*)?),[ \t]*INPUT[ \t]*=(.+)$", included, text)
-
-
-def _cards(text: str) -> Iterator[_Card]:
-    chunks = re.split(r"(?m)^[ \t]*\*", text)[1:]
-    for index, chunk in enumerate(chunks, start=1):
-        head, _, body = chunk.partition("\n")
-        while head.rstrip().endswith(",") and re.match(r"[^\n]*=", body):
-            more, _, body = body.partition("\n")
-            head += more
-        keyword, *options = head.split(",")
-        pairs = (option.partition("=") for option in options)
-        given = {key.strip().upper(): value.strip().strip('"') for key, _, value in pairs}
-        last_line = text.rpartition("\n")[2] if index == len(chunks) else ""
-        yield _Card(" ".join(keyword.upper().split()), given, body, last_line not in ("", " "))
-
-
-@dataclass
-class _Scope:
-    """The nodes and elements of one instance, or of the deck itself. Sets are known by their keyword and name."""
-
-    nodes: Numbering
-    elements: Numbering
-    first_node: int
-    first_element: int
-    sets: dict[tuple[str, str], Indices] = field(default_factory=dict)
+        raise LineError(own[0].where, f"it is cut off: a *{own[0].keyword} has no end")
+    return found["PART"], found["INSTANCE"], main
 
 
 class _Deck:
-    """Nodes and elements are counted through all the instances."""
-
     def __init__(self) -> None:
-        self._points, self._blocks = [np.zeros((0, 3))], list[Block]()
-        self._scopes, self._groups = dict[str, _Scope](), dict[tuple[str, str], Group]()
-        self._spelling, self._listed = dict[str, str](), 0
+        self._points = [np.zeros((0, 3))]
+        self._blocks = list[Block]()
+        self._sets = Sets(self._blocks)
+        self._instances = dict[str, Indices]()
+        self._cards = list[tuple[Scope, Card]]()
 
-    def add(self, instance: str, cards: list[_Card], opening: _Card | None = None) -> None:
-        nodes = {index: _nodes(card) for index, card in enumerate(cards) if card.keyword == "NODE"}
-        elements = {index: _elements(card) for index, card in enumerate(cards) if card.keyword == "ELEMENT"}
-        table, none = np.vstack([np.zeros((0, 4)), *nodes.values()]), np.zeros(0, dtype=np.int64)
-        self._count(len(table) + sum(block.cells.size for block in elements.values()) // 10)
-        scope = self._scopes[instance.casefold()] = _Scope(
-            Numbering(table[:, 0].astype(np.int64), "node"),
-            Numbering(np.concatenate([none, *(block.numbers for block in elements.values())]), "element"),
+    def add(self, cards: list[Card], opening: Card | None = None) -> None:
+        """An instance, a part that has none, or the rest of the deck."""
+        nodes = [(card, *geometry.nodes(card)) for card in cards if card.keyword == "NODE"]
+        elements = [(card, geometry.elements(card)) for card in cards if card.keyword == "ELEMENT"]
+        scope = Scope(
+            opening.name("NAME").strip('"') if opening else "",
+            key(opening.name("NAME")) if opening else "",
+            _numbering("node", [(card, numbers, np.arange(len(numbers))) for card, numbers, _ in nodes]),
+            _numbering("element", [(card, own.numbers, own.starts) for card, own in elements]),
             sum(map(len, self._points)),
             sum(len(block.numbers) for block in self._blocks),
         )
-        self._points.append(_placed(table[:, 1:], opening) if opening else table[:, 1:])
-        for block in elements.values():
-            if instance:
-                self._group("", instance).cells.append((len(self._blocks), np.arange(len(block.numbers))))
-            cells = scope.first_node + scope.nodes(block.cells) if block.dimension else block.cells[:, :0]
-            self._blocks.append(Block(block.type, block.dimension, cells, block.numbers))
+        self._sets.scopes[scope.key] = scope
+        points = np.vstack([np.zeros((0, 3)), *(own for _, _, own in nodes)])
+        self._points.append(geometry.placed(points, opening) if opening else points)
+        self._sets.count(len(points))
+        for card, own in elements:
+            cells = self._cells(scope, card, own)
+            self._sets.count(cells.size // 10)
+            self._blocks.append(Block(own.type, own.dimension, cells, own.numbers, own.formulation))
+        if opening:
+            self._instances[scope.name] = np.arange(scope.first_element, sum(len(b.numbers) for b in self._blocks))
 
-        for index, card in enumerate(cards):
-            kind = {"NODE": "NSET", "ELEMENT": "ELSET"}.get(card.keyword, card.keyword)
-            if card.keyword == "SURFACE":
-                self._surface(instance, card)
-            elif card.keyword in ("NSET", "ELSET"):
-                try:
-                    self._extend(instance, kind, card, self._members(card.options.get("INSTANCE", instance), card))
-                except FileError as error:
-                    self._count(0)
-                    self._group(instance, card.name(kind)).fault = str(error)
-                    self._scopes[instance.casefold()].sets.pop((kind, card.name(kind).casefold()), None)
-            elif card.keyword in ("NODE", "ELEMENT") and kind in card.options:
-                numbers = nodes[index][:, 0].astype(np.int64) if index in nodes else elements[index].numbers
-                self._extend(instance, kind, card, self._numbered(scope, kind, numbers))
-
-    def mesh(self) -> NamedMesh:
-        """A part's set is "instance.set", and plain "set" too if that can mean nothing else."""
-        groups, uses = {}, Counter(name for _, name in self._groups)
-        for (instance, name), group in self._groups.items():
-            spelt = self._spelling[name]
-            groups[f"{instance}.{spelt}" if instance else spelt] = group
-            if uses[name] == 1:
-                groups[spelt] = group
-        return NamedMesh(np.vstack(self._points), self._blocks, groups)
-
-    def _count(self, more: int) -> None:
-        self._listed += more
-        if self._listed > _MOST_LISTED:
-            raise FileError(f"its instances and sets pass the limit of {_MOST_LISTED:,} entries")
-
-    def _group(self, instance: str, name: str) -> Group:
-        self._spelling.setdefault(name.casefold(), name)
-        return self._groups.setdefault((instance, name.casefold()), Group())
-
-    def _extend(self, instance: str, kind: str, card: _Card, members: Indices) -> None:
-        name, sets = card.name(kind), self._scopes[instance.casefold()].sets
-        sets[kind, name.casefold()] = np.union1d(sets.get((kind, name.casefold()), members), members)
-        self._count(len(members))
-        if "INTERNAL" not in card.options:
-            group = self._group(instance, name)
-            group.cut_short |= card.cut_short
-            if kind == "NSET":
-                group.nodes.append(members)
+        listed = {
+            "NODE": ("NSET", (numbers for _, numbers, _ in nodes)),
+            "ELEMENT": ("ELSET", (own.numbers for _, own in elements)),
+        }
+        for card in cards:
+            if card.keyword in listed:
+                kind, numbers = listed[card.keyword]
+                members = numbered(scope, kind, next(numbers))
+                if kind in card.options:
+                    self._sets.extend(scope, kind, card, members)
+            elif card.keyword in ("NSET", "ELSET", "SURFACE"):
+                self._sets.read(scope, card)
             else:
-                group.cells += self._by_block(members)
+                self._cards.append((scope, card))
 
-    def _members(self, instance: str, card: _Card) -> Indices:
-        if instance.casefold() not in self._scopes:
-            raise FileError(f"a set is of the instance {instance}, which it does not hold")
-        scope, rows = self._scopes[instance.casefold()], card.rows()
-        if "GENERATE" not in card.options:
-            return self._looked_up(instance, card.keyword, [word for row in rows for word in row if word])
-        found = [np.zeros(0, dtype=np.int64)]
-        for row in rows:
-            first, last, step = _numbers([*row, "1"][:3] if len(row) in (2, 3) else ["?"], card).astype(np.int64)
-            self._count(max(last - first, 0) // max(step, 1))
-            found.append(self._numbered(scope, card.keyword, np.arange(first, last + 1, max(step, 1)), gaps=True))
-        return np.concatenate(found)
+    def mesh(self, *, typed: bool) -> NamedMesh:
+        found = list[Constraint | Adjustment | Remark]()
+        for scope, card in self._cards:
+            found += findings(card, self._sets, scope)
+            if card.keyword in _SECTIONS and "ELSET" in card.options:
+                self._give_section(scope, card)
+        return NamedMesh(
+            np.vstack(self._points),
+            self._blocks if typed else [replace(block, formulation=None) for block in self._blocks],
+            self._sets.groups(self._instances),
+            [own for own in found if isinstance(own, Constraint)],
+            [own for own in found if isinstance(own, Adjustment)],
+            [own for own in found if isinstance(own, Remark)],
+        )
 
-    def _looked_up(self, instance: str, kind: str, words: list[str]) -> Indices:
-        """Each word is a number or a set's name, perhaps after an instance's name and a dot."""
-        scope = self._scopes[instance.casefold()]
-        plain = [word.isdecimal() and len(word) < 18 for word in words]
-        numbers = np.array([int(word) for word, own in zip(words, plain, strict=True) if own], dtype=np.int64)
-        found = [self._numbered(scope, kind, numbers)]
-        for word in {word.casefold() for word, own in zip(words, plain, strict=True) if not own}:
-            owner, _, rest = word.partition(".")
-            if (kind, word) in scope.sets:
-                found.append(scope.sets[kind, word])
-            elif rest and owner in self._scopes:
-                found.append(self._looked_up(owner, kind, [rest]))
-            else:
-                raise FileError(f"it refers to the {kind} {word[:80]!r} before it gives one")
-        return np.concatenate(found)
+    def _cells(self, scope: Scope, card: Card, elements: geometry.Elements) -> Indices:
+        if elements.nodes is not None:
+            known = scope.nodes.holds(elements.nodes).all(axis=1)
+            with located(card.where if known.all() else card.where_is(elements.starts[known.argmin()])):
+                return numbered(scope, "NSET", elements.nodes)
+        rows = elements.words or []
+        with located(card.where):
+            if all(word.isdecimal() and len(word) < 18 for row in rows for word in row):
+                return numbered(scope, "NSET", padded([list(map(int, row)) for row in rows]))
+            return padded([self._sets.look_up(scope, "NSET", row).tolist() for row in rows])
 
-    @staticmethod
-    def _numbered(scope: _Scope, kind: str, numbers: Indices, *, gaps: bool = False) -> Indices:
-        first, numbering = (scope.first_node, scope.nodes) if kind == "NSET" else (scope.first_element, scope.elements)
-        return first + numbering(numbers[numbering.holds(numbers)] if gaps else numbers)
-
-    def _by_block(self, elements: Indices) -> list[tuple[int, Indices]]:
-        starts = np.cumsum([0, *(len(block.numbers) for block in self._blocks)])
-        owner = np.searchsorted(starts, elements, "right") - 1
-        return [(int(block), elements[owner == block] - starts[block]) for block in np.unique(owner)]
-
-    def _surface(self, instance: str, card: _Card) -> None:
-        group, kind = self._group(instance, card.name("NAME")), card.options.get("TYPE", "ELEMENT").upper()
-        by_side: dict[str, list[str]] = {}
-        group.cut_short |= card.cut_short
-        if kind == "NODE":
-            group.nodes.append(self._looked_up(instance, "NSET", [row[0] for row in card.rows()]))
-        for word, *rest in card.rows() if kind == "ELEMENT" else ():
-            by_side.setdefault("".join(rest[:1]).upper(), []).append(word)
-        for side, words in by_side.items():
-            for index, rows in self._by_block(self._looked_up(instance, "ELSET", words)):
-                block = self._blocks[index]
-                facets = READABLE[block.type].facets if block.type in READABLE and block.dimension > 1 else rows[:0]
-                if side in (f"S{number + 1}" for number in range(len(facets))):
-                    group.sides.append(block.cells[rows][:, facets[int(side[1:]) - 1]])
-                elif side in ("", "SPOS", "SNEG"):
-                    group.sides.append(block.cells[rows])
-                elif len(facets):
-                    raise FileError(f"the surface {card.name('NAME')} takes the side {side!r}, which its elements lack")
+    def _give_section(self, scope: Scope, card: Card) -> None:
+        try:
+            members = self._sets.look_up(scope, "ELSET", [card.name("ELSET")])
+        except FileError:  # a set that cannot be read is refused if the case uses it
+            return
+        first_words = [row[0] for row in card.rows()[:1] if row[0] and card.keyword == "SOLID SECTION"]
+        for index, rows in self._sets.by_block(members):
+            if formulation := self._blocks[index].formulation:
+                plane = formulation.plane in ("stress", "strain")
+                formulation.sections[rows] = (card.numbers(first_words)[0] or 1) if plane and first_words else 1
 
 
-def _numbers(words: list[str], card: _Card) -> NDArray[np.float64]:
-    try:
-        values = np.array(words, dtype=float)
-    except ValueError as error:
-        raise FileError(f"under *{card.keyword}, a line is damaged or cut off ({str(error)[:80]})") from None
-    if not np.all(np.abs(values) < 1e15):
-        raise FileError(f"under *{card.keyword}, a number is not finite")
-    return values
+def _numbering(what: str, cards: list[tuple[Card, Indices, Indices]]) -> Numbering:
+    """Each card comes with its numbers, and with the data line of each."""
 
+    def where(index: int) -> str:
+        card, row = [(card, row) for card, _, rows in cards for row in rows.tolist()][index]
+        return card.where_is(row)
 
-def _nodes(card: _Card) -> NDArray[np.float64]:
-    """Rows of a number and three coordinates."""
-    if card.options.get("SYSTEM", "R").upper() != "R":
-        raise FileError("its nodes are not in Cartesian coordinates")
-    rows = card.rows()
-    if any(len(row) > 4 for row in rows) and any(len(row) not in (4, 7) for row in rows):
-        raise FileError("under *NODE, a line has too many commas. Write the numbers with decimal points")
-    words = [word.lower().replace("d", "e") or "0" for row in rows for word in [*row, "0", "0", "0"][:4]]
-    if card.cut_short:
-        raise FileError("it ends among its nodes, with no line end. It may be cut off")
-    return _numbers(words, card).reshape(-1, 4)
-
-
-def _elements(card: _Card) -> Block:
-    name, rows = card.name("TYPE").upper(), card.rows()
-    found = [(size, int(match[1])) for size, family in _FAMILIES.items() if (match := re.match(family, name))]
-    found += [(1, len(row) - 1) for row in rows[:1] if re.match(r"B[23][123]", name)]
-    if not found:  # a spring, a mass or the like, which matters only if a body holds it
-        return Block(name, 0, np.zeros((len(rows), 0), np.int64), _numbers([r[0] for r in rows], card).astype(np.int64))
-    (dimension, count), numbers = found[0], _numbers([word for row in rows for word in row if word], card)
-    if len(numbers) % (count + 1):
-        raise FileError(f"its {name} elements do not all have {count} nodes. It may be cut off")
-    table = numbers.astype(np.int64).reshape(-1, count + 1)
-    known = [own.name for own in READABLE.values() if own.nodes.shape == (count, dimension)]
-    return Block([*known, name][0], dimension, table[:, 1:][:, _BRICK_27 if count == 27 else ...], table[:, 0])
-
-
-def _placed(points: NDArray[np.float64], opening: _Card) -> NDArray[np.float64]:
-    """An instance is shifted, and then turned about the line through two points."""
-    from scipy.spatial.transform import Rotation
-
-    given = [_numbers([word or "0" for word in row], opening) for row in opening.rows()]
-    if given:
-        points = points + np.pad(given[0], (0, 3))[:3]
-    if len(given) > 1:
-        if len(given[1]) != 7 or not (axis := given[1][3:6] - given[1][:3]).any():
-            raise FileError(f"the turn of the instance {opening.name('NAME')} needs two points and an angle")
-        turn = Rotation.from_rotvec(axis / np.linalg.norm(axis) * given[1][6], degrees=True)
-        points = turn.apply(points - given[1][:3]) + given[1][:3]
-    return points
+    return Numbering(np.concatenate([_NONE, *(numbers for _, numbers, _ in cards)]), what, where)

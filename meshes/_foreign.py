@@ -2,9 +2,13 @@
 
 It is run as a program, since on a damaged file those may print, exit, crash or never return. It imports nothing of the
 package, so that it starts quickly. It writes plain data: the points, the blocks, and the cells and nodes of each group.
+In place of those, it may write why the file is refused.
 """
 
+import contextlib
+import io
 import pickle
+import re
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -31,6 +35,16 @@ _GMSH_TYPES = {
 }
 _BRICK = [*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26]
 _VTK_ORDER = {11: [*range(8), 9, 8], 12: _BRICK, 17: _BRICK[:20]}
+_NAMED_BY_FIELDS = ("gmsh:physical", "netgen:index")
+# meshio warns where it passes over a part of a file. These are the parts that cannot bear on a mesh.
+_HARMLESS = re.compile(
+    r"tag data that couldn't be processed|tags of string type|Skipping some time data|Experimental file format"
+    r"|know keyword (RequiredVertices|Tangent|Ridges)|know Gmf(Corners|Ridges|Required|Normal|Tangent)"
+)
+
+
+class RefusedError(Exception):
+    """The file is sound, but would not be read whole."""
 
 
 def by_gmsh(path: str) -> tuple[Any, ...]:
@@ -39,7 +53,14 @@ def by_gmsh(path: str) -> tuple[Any, ...]:
 
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.logger.start()
     gmsh.merge(path)
+    if twice := [line for line in gmsh.logger.get() if "duplicate" in line.lower()]:
+        raise RefusedError(f"it gives a number twice ({twice[0]}). Renumber the mesh")
+    top = gmsh.model.getEntities(gmsh.model.getDimension())
+    held = {int(own) for entity in top for own in gmsh.model.getPartitions(*entity)}
+    if len(held) < (count := gmsh.model.getNumberOfPartitions()):
+        raise RefusedError(f"it holds {len(held)} of a mesh's {count} partitions. Save them all in one file")
     numbers, coordinates, _ = gmsh.model.mesh.getNodes()
     order, blocks, cells = np.argsort(numbers), list[Any](), defaultdict(list)
     for dimension, entity in gmsh.model.getEntities():
@@ -56,21 +77,31 @@ def by_meshio(path: str, form: str | None) -> tuple[Any, ...]:
     import meshio
 
     meshio._mesh.topological_dimension.setdefault("wedge15", 3)  # which it reads, but then does not know
-    mesh = meshio.read(path, form)
+    with contextlib.redirect_stderr(io.StringIO()) as said:
+        mesh = meshio.read(path, form)
+    for warning in " ".join(said.getvalue().split()).split("Warning:")[1:]:
+        if not _HARMLESS.search(warning):
+            raise RefusedError(f"a part of it would be passed over ({warning.strip():.200}). Save it as .msh or .inp")
+    if path.lower().endswith(".med"):
+        _require_cartesian(path)
     blocks, cells = list[Any](), defaultdict(list)
     tagged = {
-        name: arrays
+        name: [np.ravel(own) for own in arrays]
         for name, arrays in mesh.cell_data.items()
-        if name not in _NO_NAMES and all(np.ndim(own) == 1 and own.dtype.kind in "iu" for own in arrays)
+        if name not in _NO_NAMES and all(np.size(own) == len(own) and own.dtype.kind in "iu" for own in arrays)
     }
     tagged = {name: own for name, own in tagged.items() if len(np.unique(np.concatenate(own))) <= _MOST_TAGS}
     fields = {(int(own[1]), int(own[0])): name for name, own in mesh.field_data.items() if np.shape(own) == (2,)}
     first = 1
     for index, block in enumerate(mesh.cells):
         names = [(name, own[index]) for name, own in mesh.cell_sets.items() if name not in _NO_NAMES]
+        if path.lower().endswith(".f3grid"):  # whose sets count the cells through all the blocks
+            names = [(name, np.asarray(own) - (first - 1)) for name, own in names]
         for array, values in tagged.items():
             for value in np.unique(values[index]).tolist():
-                found = getattr(mesh, "cell_tags", {}).get(value) or [fields.get((block.dim, value))]
+                families = getattr(mesh, "cell_tags", {}) if array == "cell_tags" else {}
+                by_field = array in _NAMED_BY_FIELDS or len(tagged) == 1
+                found = families.get(value) or [fields.get((block.dim, value)) if by_field else None]
                 unnamed = (block.dim, value) if array == "gmsh:physical" else f"{array}={value}"
                 names += [(name or unnamed, np.flatnonzero(values[index] == value)) for name in found]
         # Each geometric entity is a block of its own, since each may run either way round.
@@ -88,8 +119,20 @@ def by_meshio(path: str, form: str | None) -> tuple[Any, ...]:
     return mesh.points, blocks, dict(cells), nodes
 
 
+def _require_cartesian(path: str) -> None:
+    import h5py  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    with h5py.File(path, "r") as file:
+        if any(mesh.attrs.get("REP", 0) for mesh in file["ENS_MAA"].values()):
+            raise RefusedError("its nodes are not in Cartesian coordinates. Save them as x, y and z")
+
+
 def main(reader: str, path: str, answer: str) -> None:
-    found = by_gmsh(path) if reader == "gmsh4" else by_meshio(path, "gmsh" if reader == "gmsh2" else None)
+    found: object
+    try:
+        found = by_gmsh(path) if reader == "gmsh4" else by_meshio(path, "gmsh" if reader == "gmsh2" else None)
+    except RefusedError as error:
+        found = str(error)
     Path(answer).write_bytes(pickle.dumps(found))
 
 

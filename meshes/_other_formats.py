@@ -10,17 +10,20 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
-from ._named import LARGEST_FILE, Block, Group, NamedMesh
+from ._named import LARGEST_FILE, Block, Group, NamedMesh, Remark
 from ._text import FileError, decode, read_bytes, wide_encoding
 
 _READER = Path(__file__).with_name("_foreign.py")
 _SECONDS, _SECONDS_PER_BYTE = 30, 1e-6
 _ENTITIES = ("point", "curve", "surface", "volume")
+_PERIODIC = re.compile(rb"\n(?:\$Periodic|identifications)\s+[1-9]|\$Periodic\n(?!\0{4})[^\d\s]")  # gmsh's and Netgen's
+_NOT_PERIODIC = "The mesh is periodic, but that is not applied: its matching nodes move independently"
 
 
 def read_other(path: Path) -> NamedMesh:
@@ -64,13 +67,15 @@ def _side_files(path: Path) -> list[Path]:
 
 
 def _read(path: Path, data: bytes) -> NamedMesh:
+    if path.suffix.lower() == ".vtu" and len(re.findall(rb"<Piece\s", data)) > 1:  # meshio keeps only the last
+        raise FileError("it is in several pieces. Merge them and their common nodes, and save it again")
     with tempfile.TemporaryDirectory() as scratch:
         reader, source, answer = "meshio", path, Path(scratch) / "answer"
         names: dict[tuple[int, int], str] = {}
         if path.suffix.lower() == ".msh" and not data.lstrip().startswith(b"("):  # which is Fluent's
             # gmsh would also run any options file that lies beside the mesh, so it is given a copy.
-            reader, cleaned, names = _gmsh_file(data)
-            (source := Path(scratch) / "mesh.msh").write_bytes(cleaned)
+            reader, data, names = _gmsh_file(data)
+            (source := Path(scratch) / "mesh.msh").write_bytes(data)
         patience = _SECONDS + _SECONDS_PER_BYTE * len(data)
         try:
             done = subprocess.run(
@@ -85,8 +90,11 @@ def _read(path: Path, data: bytes) -> NamedMesh:
             raise FileError(f"it was not read within {patience:.0f} s. It may be cut off") from None
         if done.returncode:
             raise FileError(_explain(done.stderr.decode(errors="replace").strip().rpartition("\n")[2][-200:]))
-        points, blocks, cells, nodes = pickle.loads(answer.read_bytes())  # written a moment ago by the reader
+        found = pickle.loads(answer.read_bytes())  # written a moment ago by the reader
+    if isinstance(found, str):
+        raise FileError(found)
 
+    points, blocks, cells, nodes = found
     groups: dict[str, Group] = {}
     for key, members in cells.items():
         name = key if isinstance(key, str) else names.get(key) or f"{_ENTITIES[key[0]]} {key[1]}"
@@ -95,7 +103,8 @@ def _read(path: Path, data: bytes) -> NamedMesh:
     for name, members in nodes.items():
         groups.setdefault(name, Group()).nodes += [np.asarray(own, dtype=np.int64) for own in members]
     blocks = [Block(kind, size, table.astype(np.int64), own.astype(np.int64)) for kind, size, table, own in blocks]
-    return NamedMesh(np.pad(np.asarray(points, dtype=float), ((0, 0), (0, 3 - points.shape[1]))), blocks, groups)
+    points = np.pad(np.asarray(points, dtype=float), ((0, 0), (0, 3 - points.shape[1])))
+    return NamedMesh(points, blocks, groups, remarks=[Remark(_NOT_PERIODIC)] if _PERIODIC.search(data) else [])
 
 
 def _explain(last_words: str) -> str:
@@ -118,6 +127,13 @@ def _gmsh_file(data: bytes) -> tuple[str, bytes, dict[tuple[int, int], str]]:
     for section in ("Nodes", "Elements"):
         if f"$End{section}".encode() not in data:
             raise FileError(f"it is cut off: it has no $End{section}")
+        if header[1] == b"2" and data.count(f"\n$End{section}".encode()) > 1:  # meshio keeps only the last
+            raise FileError(f"it has two lists of ${section}. Open it in gmsh, and save it again")
+    if header.groups() == (b"2", b"0"):
+        nodes = data.partition(b"\n$Nodes\n")[2].partition(b"$EndNodes")[0]
+        numbers = Counter(re.findall(rb"(?m)^[ \t]*(\d+)[ \t]", nodes))
+        if twice := [number for number, count in numbers.items() if count > 1]:
+            raise FileError(f"it has two nodes with the number {twice[0].decode()}. Renumber one")
     names = {}
     if listed := re.search(rb"(?s)\$PhysicalNames(.*?)\$EndPhysicalNames\s*", data):
         found = re.findall(r'(?m)^\s*(\d)\s+(\d{1,18})\s+"(.*)"', decode(listed[1], "its list of names"))

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _MARKS = {
@@ -14,6 +16,28 @@ _MARKS = {
 
 class FileError(ValueError):
     """A file cannot be used. The message names the cause."""
+
+
+class LineError(FileError):
+    """A fault at a known place: a file's name and a line."""
+
+    def __init__(self, where: str, text: str) -> None:
+        super().__init__(where, text)
+        self.where, self.text = where, text
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.text}"
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Give this place to any fault that has none yet."""
+    try:
+        yield
+    except LineError:
+        raise
+    except FileError as error:
+        raise LineError(where, str(error)) from None
 
 
 def read_bytes(path: Path, most: int) -> bytes:
