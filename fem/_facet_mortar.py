@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ._condensed import prescribed_displacements
+from ._facet_obstacles import false_overlaps
 from ._facet_pairing import overlap
 from ._facets import Facets, incidence, tangent_axes
 from .facet_pressure import FacetPressure, Interface
@@ -31,6 +32,7 @@ class FacetCoupling:
     """As `Coupling`, for the unknown tractions that are `kept`. `rows` holds the gap's and each slip's, of them all.
 
     `grips` tells in which directions each may carry a shear. On a plane of symmetry none acts across it.
+    Faces that lie back to back are not paired. `behind` is the farthest that such a one lies behind the other.
     """
 
     contact: Contact
@@ -41,6 +43,7 @@ class FacetCoupling:
     axes: Array
     all_grips: Mask
     kept: Mask
+    behind: float
 
     @property
     def gap(self) -> Array:
@@ -92,6 +95,9 @@ def couple_facets(problem: Problem, contact: Contact) -> FacetCoupling:
     if yielding[1] > yielding[0] * (1 + 1e-6):
         sides, surfaces = sides[::-1], surfaces[::-1]
     own, other, weights = overlap(*surfaces)
+    false = false_overlaps((problem.bodies[sides[0][0]], problem.bodies[sides[1][0]]), own, other)
+    behind = float(np.linalg.norm(own.points - other.points, axis=1)[false].max(initial=0))
+    own, other, weights = own.only(~false), other.only(~false), weights[~false]
     # Pressed together, both take nearly the stiffer one's shape. A mean normal would resist motions that are free.
     stiffer = own.facets.modulus[own.facet] > other.facets.modulus[other.facet]
     normals = np.where(stiffer[:, None], own.normals, -other.normals)
@@ -128,7 +134,7 @@ def couple_facets(problem: Problem, contact: Contact) -> FacetCoupling:
         (sides[0][0], sides[1][0]), (own, other), weights, normals, gaps, shapes, unknown, node[leaders], sense
     )
     return FacetCoupling(
-        contact, interface, tests @ gaps, rows, weights @ shapes, axes, grips, np.ones(len(leaders), bool)
+        contact, interface, tests @ gaps, rows, weights @ shapes, axes, grips, np.ones(len(leaders), bool), behind
     )
 
 

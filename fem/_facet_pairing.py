@@ -29,6 +29,9 @@ class Side:
     points: Array
     normals: Array
 
+    def only(self, kept: NDArray[np.bool_]) -> "Side":
+        return Side(self.facets, self.facet[kept], self.xi[kept], self.points[kept], self.normals[kept])
+
 
 def overlap(own: Facets, other: Facets) -> tuple[Side, Side, Array]:
     """Both sides of each point, and its area. Each of `own`'s facets looks along its normal to the nearest sheet."""
@@ -55,8 +58,7 @@ def overlap(own: Facets, other: Facets) -> tuple[Side, Side, Array]:
     # A true overlap is about as deep as the other surface is near. A ray may also graze that, and leave it far away.
     kept &= -heights < (1.2 * KDTree(other.centres[0]).query(origins)[0] + own.sizes[own_parent])[piece]
     areas = weights / np.vecdot(mine.normals, normals[piece]) * own.girth(mine.points)
-    mine, theirs = (Side(s.facets, s.facet[kept], s.xi[kept], s.points[kept], s.normals[kept]) for s in (mine, theirs))
-    return mine, theirs, areas[kept]
+    return mine.only(kept), theirs.only(kept), areas[kept]
 
 
 def _pieces(facets: Facets) -> tuple[Indices, Array]:

@@ -17,19 +17,23 @@ Indices = NDArray[np.int64]
 
 _SMOOTH = np.cos(np.radians(31))  # facets that meet at a wider angle form a crease
 _QUADRIC = 0.02  # of their spread in height: how closely nodes must fit one, for it to be taken as their surface
+_CHORD = 0.1  # of the sag that a curve would have: a mid-side node with less lies on the chord
 
 
 @dataclass(frozen=True, eq=False)
 class Facets:
-    """`nodes` carry the displacement, and `places` (facet, node, axis) give the shape.
+    """`nodes` carry the displacement, and lie at `meshed` (facet, node, axis). `places` give the surface's shape.
 
-    `outward` is −1 where a facet's own normal points into the body. `modulus` is that of the material behind each.
+    `outward` is −1 where a facet's own normal points into the body. `modulus` and `depths` are those of the cell
+    behind each.
     """
 
     nodes: Indices
+    meshed: Array
     places: Array
     outward: Array
     modulus: Array
+    depths: Array
     axisymmetric: bool
 
     @classmethod
@@ -44,9 +48,11 @@ class Facets:
                 facet, cell = (each[shared.data == nodes.shape[1]] for each in shared.coords)
                 own = element_of(cells, problem.dimension)
                 inside[facet], modulus[facet] = own.values(own.centre) @ points[cells[cell]], material.E
-        facets = cls(nodes, points[nodes], np.ones(len(nodes)), modulus, problem.axisymmetric)
+        places, ones = points[nodes], np.ones(len(nodes))
+        facets = cls(nodes, places, places, ones, modulus, ones, problem.axisymmetric)
         centres, normals = facets.centres
-        return replace(facets, outward=np.sign(np.vecdot(centres - inside, normals)))
+        heights = np.vecdot(centres - inside, normals)
+        return replace(facets, outward=np.sign(heights), depths=2 * np.abs(heights))
 
     @property
     def element(self) -> Element:
@@ -68,6 +74,22 @@ class Facets:
     def sizes(self) -> Array:
         """About the length of a facet's sides."""
         return np.asarray(np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).mean(axis=1))
+
+    @property
+    def bowed(self) -> NDArray[np.bool_]:
+        """Those whose shape is not their elements' own."""
+        if self.shape is self.element:
+            return np.asarray(np.any(self.places != self.meshed, axis=(1, 2)))
+        return self.sags > 1e-12 * self.sizes
+
+    @property
+    def sags(self) -> Array:
+        """How far each facet's shape stands off the flat one through its corners."""
+        return self.sags_of(self.places)
+
+    def sags_of(self, places: Array) -> Array:
+        flat = self.linear.values(element(places.shape[1], places.shape[2] - 1).nodes) @ self.corners
+        return np.asarray(np.abs(np.vecdot(places - flat, self.centres[1][:, None])).max(axis=1))
 
     @cached_property
     def centres(self) -> tuple[Array, Array]:
@@ -117,17 +139,39 @@ class Facets:
         """Flat facets, bowed to the smooth surface on which their nodes lie.
 
         Left flat, they would cut into a close partner by as much as its whole clearance. Where the nodes round a
-        facet follow no one quadric, as at the start of a fillet, it stays flat.
+        facet follow no one quadric, as at the start of a fillet, it stays flat. A quadratic facet is flat too, if its
+        mid-side nodes lie on its chords.
         """
+        sags, count = self._quadric_sags(), len(self.linear.nodes)
         if self.element.type.quadratic:
+            wanted = np.abs(sags).max(axis=1)
+            sags *= ((self.sags < _CHORD * wanted) & (wanted > 1e-7 * self.sizes))[:, None]
+        if not sags.any():
             return self
+        shape = (
+            self.element if self.element.type.quadratic else element(count + sags.shape[1], self.meshed.shape[2] - 1)
+        )
+        places = self.linear.values(shape.nodes) @ self.corners
+        if shape is self.element:  # its own nodes may lie anywhere along the chords
+            along = self.meshed - places
+            places += along - np.vecdot(along, self.centres[1][:, None])[..., None] * self.centres[1][:, None]
+            places = np.where(sags.any(axis=1)[:, None, None], places, self.meshed)
+        # A node in the middle of a face rises as a quadric through the other nodes does.
+        rises = np.column_stack([sags, sags.sum(axis=1) / 2])[:, : len(shape.nodes) - count]
+        places[:, count:] += rises[..., None] * self.centres[1][:, None]
+        bowed = replace(self, places=places)
+        vars(bowed)["vertices"] = self.vertices
+        return bowed
+
+    def _quadric_sags(self) -> Array:
+        """How far the middle of each edge lies beneath the quadric through the corners round its facet, or 0."""
         (centres, normals), count = self.centres, len(self.nodes)
         own = incidence(self.vertices, int(self.vertices.max()) + 1)
         facet, vertex = (own @ own.T @ own @ own.T @ own).tocoo().coords
         places = np.empty((own.shape[1], centres.shape[1]))
         places[self.vertices] = self.corners
         axes = tangent_axes(normals) / self.sizes[:, None, None]
-        offsets = places[vertex] - centres[facet]
+        offsets = places[vertex] - self.corners.mean(axis=1)[facet]
         flat, heights = (axes[facet] @ offsets[..., None])[..., 0], np.vecdot(offsets, normals[facet])
         reach = np.vecdot(flat, flat) * self.sizes[facet] ** 2
         terms = np.column_stack([np.ones(len(flat)), flat, _squares(flat)])
@@ -146,13 +190,7 @@ class Facets:
 
         starts = self.corners[:, :1] if flat.shape[1] == 1 else self.corners
         edges = np.roll(self.corners, -1, axis=1)[:, : starts.shape[1]] - starts
-        sags = -np.vecdot(_squares(edges @ axes.swapaxes(1, 2)), bends[:, None]) / 4
-        middles = starts + edges / 2 + sags[..., None] * normals[:, None]
-        if not sags.any():
-            return self
-        bowed = replace(self, places=np.concatenate([self.corners, middles], axis=1))
-        vars(bowed)["vertices"] = self.vertices
-        return bowed
+        return np.asarray(-np.vecdot(_squares(edges @ axes.swapaxes(1, 2)), bends[:, None]) / 4)
 
     def trace(self, facet: Indices, xi: Array, count: int) -> sparse.csr_array:
         """From values at a body's `count` nodes, to those at some places."""

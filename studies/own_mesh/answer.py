@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ...fem import NoSolutionError, Solution
+from ...fem import NoSolutionError
 from ...fem._complementarity import TooLargeError
+from ...fem._facet_obstacles import obstacle
 from ...fem._free_motions import UnsupportedError
-from ...fem.solver import solve_facets
 from ...meshes.mesh import cell_type
 from .._cautions import field_cautions
 from .._errors import CaseError
@@ -18,6 +18,7 @@ from .._result import NO_SOLUTION, BodyResult, ContactResult, Estimate, FemResul
 from ..kinds import OwnMesh
 from ..kinds._base import Progress
 from .edges import borders
+from .locking import Solved, solve_unlocked
 from .measure import Reading, scatter
 from .problem import Model
 from .regions import place
@@ -49,12 +50,19 @@ def answer(case: OwnMesh, *, analytic_only: bool, progress: Progress) -> dict[st
 
 def _solved(case: OwnMesh, model: Model) -> dict[str, Any]:
     try:
-        (solution,) = solve_facets(model.problem, model.couplings, [1.0])
+        solved = solve_unlocked(model.problem, model.couplings)
     except UnsupportedError as error:
         raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
     except TooLargeError as error:
         raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
-    found = _Answer(case, model, solution)
+    solution = solved.solution
+    for index, pressure in zip(model.serves, solution.facets, strict=True):
+        if between := obstacle(solution.problem, pressure):
+            raise CaseError(
+                f"contact.{index}.between: the surfaces could touch only through {between[0]!r}, which lies between "
+                f"them at {place(between[1])}. Name the faces that touch"
+            )
+    found = _Answer(case, model, solved)
     return {
         "fem": (fem := found.fem()),
         "contacts": found.contacts,
@@ -68,9 +76,10 @@ def _solved(case: OwnMesh, model: Model) -> dict[str, Any]:
 
 
 class _Answer:
-    def __init__(self, case: OwnMesh, model: Model, solution: Solution) -> None:
-        self._case, self._model, self._solution = case, model, solution
-        self._readings = [Reading(solution, *each) for each in zip(model.couplings, solution.facets, strict=True)]
+    def __init__(self, case: OwnMesh, model: Model, solved: Solved) -> None:
+        self._case, self._model, self._solved = case, model, solved
+        self._solution = solution = solved.solution
+        self._readings = [Reading(solution, *each) for each in zip(solved.couplings, solution.facets, strict=True)]
         self._borders = [borders(solution, index) for index in range(len(self._readings))]
         self._of = [[i for i, own in enumerate(model.serves) if own == index] for index in range(len(case.contact))]
         self.contacts = [self._contact(index) for index in range(len(case.contact))]
@@ -114,14 +123,13 @@ class _Answer:
 
     def warnings(self) -> Iterator[str]:
         """Shortfalls come last, as in every result."""
+        yield from self._solved.warnings
         yield from self._between(self._doubts)
         for body in self._case.body:
             if body.material:
                 field, regular = self._solution.fields[body.region], self._regular(body.region)
                 highest = float(field.nodal_stress.von_mises[regular].max(initial=0))
                 yield from field_cautions(body.region, field, field.gradient[regular], highest)
-                if not field.element.type.quadratic and field.plane == "strain" and field.material.nu > 0.45:
-                    yield f"Linear elements lock in {body.region}, whose nu is above 0.45. Use quadratic ones."
         yield from self._between(self._shortfalls)
 
     def _between(self, lines: Callable[[int], Iterator[str]]) -> Iterator[str]:
@@ -140,15 +148,25 @@ class _Answer:
     def _peak(self, index: int) -> float:
         return float(self._readings[index].pressure.values.max())
 
+    def _peak_estimate(self, index: int) -> Estimate:
+        """Its indicator is at least its difference from the peak on quadratic elements."""
+        reading = self._readings[index]
+        own = reading.estimate(int(reading.pressure.values.argmax()))
+        if not self._solved.rivals:
+            return own
+        difference = abs(self._solved.rivals[index] - self._peak(index))
+        return own.model_copy(update={"indicator": max(own.indicator or 0, difference)})
+
     def _contact(self, index: int) -> ContactResult:
         own = [self._readings[i] for i in self._of[index]]
-        top = self._readings[max(self._of[index], key=self._peak)]
+        highest = max(self._of[index], key=self._peak)
+        top = self._readings[highest]
         node, sharp = int(top.pressure.values.argmax()), any(len(self._borders[i].sharp) for i in self._of[index])
         area = sum(each.pressure.areas[each.pressure.values > 0].sum() for each in own)
         stuck = sum(each.pressure.areas[each.pressure.sticks].sum() for each in own)
         return ContactResult(
             between=self._case.contact[index].between,
-            peak_pressure=_UNBOUNDED if sharp else top.estimate(node),
+            peak_pressure=_UNBOUNDED if sharp else self._peak_estimate(highest),
             peak_at=[own[top.table["fem_MPa"].argmax()] for name, own in top.table.items() if name[1:] == "_mm"],
             normal=(top.normals[node] * top.coupling.interface.sense + 0.0).tolist(),
             force=np.sum([each.pressure.force for each in own], axis=0).tolist(),
@@ -172,8 +190,8 @@ class _Answer:
                 f"{_ENOUGH[quadratic]} or more are needed. Refine the mesh there"
             )
         if (kink := reading.kink()) > _KINK:
-            yield f"linear elements in contact meet at {kink:.0f}°, too coarse for a curve. Refine the mesh there"
-        peak, wanted = reading.estimate(int(values.argmax())), self._case.tolerance or self._case.accept
+            yield f"flat sides in contact meet at {kink:.0f}°, too coarse for a curve. Refine the mesh there"
+        peak, wanted = self._peak_estimate(index), self._case.tolerance or self._case.accept
         if reading.roughness() > wanted * values.max():
             yield "the nodes have too few digits, which makes the surface rough. Save the mesh with 12 or more"
         if not len(self._borders[index].sharp) and (doubt := (peak.indicator or 0) / values.max()) > wanted:
@@ -181,8 +199,14 @@ class _Answer:
         sizes = face.sides[0].facets.sizes[face.sides[0].facet][face.shapes @ values > 0]
         if (slip := reading.pressure.slip[values > 0].max()) > sizes.max():
             yield f"the surfaces slide by {slip:.3g} mm, over an element, but points stay paired as at the start"
-        if any(side.facets.shape is not side.facets.element for side in face.sides):
-            yield "linear elements stand for a curve. The gap is that of the smooth surface through their nodes"
+        if (chords := reading.chords()) > wanted * values.max() and kink <= _KINK:
+            yield (
+                f"flat sides stand for a curve that their nodes do not tell, which may change the pressure by "
+                f"{100 * chords / values.max():.0f} %. Use quadratic elements with their mid-side nodes on the curve"
+            )
+        for quadratic in sorted({s.facets.element.type.quadratic for s in face.sides if s.facets.bowed[s.facet].any()}):
+            sides = "elements with straight sides" if quadratic else "linear elements"
+            yield f"{sides} stand for a curve. The gap is that of the smooth surface through their nodes"
 
     def _regular(self, name: str) -> NDArray[np.bool_]:
         """A body's nodes, but for those within two cells of a point load, a clamp or a sharp edge in contact."""

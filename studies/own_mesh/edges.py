@@ -44,7 +44,8 @@ def borders(solution: Solution, index: int) -> Borders:
             goes_on, obtuse = (
                 _turns_less(solution, name, points, sizes * outward, -sizes * normals, by) for by in _TURNS
             )
-            cut.append(points[loaded & goes_on & ~_named_elsewhere(solution, index, name, nodes)])
+            elsewhere = _named_elsewhere(solution, index, nodes, first=(own == 0) == (face.sense > 0))
+            cut.append(points[loaded & goes_on & ~elsewhere])
             # A square edge on a rigid, smooth body leaves the pressure finite.
             harmless = not friction and solution.problem.bodies[other_name].material.rigid
             sharp.append(points[loaded & ~goes_on & (obtuse | (not harmless))])
@@ -97,11 +98,12 @@ def _within(solution: Solution, name: str, trials: list[Array]) -> NDArray[np.bo
     return np.any([np.isfinite(field.displacement_at(trials)[..., 0]) for field in fields], axis=(0, 1))
 
 
-def _named_elsewhere(solution: Solution, index: int, name: str, nodes: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Whether another contact between the same bodies takes over at these edges."""
-    contacts, boundaries = solution.problem.contacts, solution.problem.bodies[name].mesh.boundaries
-    pairs = [dict([contact.first, contact.second]) for contact in contacts]
-    own = boundaries[pairs[index][name]].facets
-    others = [boundaries[pair[name]].facets for pair in pairs if pair.keys() == pairs[index].keys()]
-    beside = [facets[~np.isin(facets, own).all(axis=1)] for facets in others]
+def _named_elsewhere(solution: Solution, index: int, nodes: NDArray[np.int64], *, first: bool) -> NDArray[np.bool_]:
+    """Whether another contact between the same bodies takes over at these edges of the `first` surface, or the other."""
+    contacts = [(contact.first, contact.second) for contact in solution.problem.contacts]
+    (name, label), (partner, _) = contacts[index] if first else contacts[index][::-1]
+    boundaries = solution.problem.bodies[name].mesh.boundaries
+    sides = [(own, other) for pair in contacts for own, other in (pair, pair[::-1])]
+    others = [boundaries[own[1]].facets for own, other in sides if (own[0], other[0]) == (name, partner)]
+    beside = [facets[~np.isin(facets, boundaries[label].facets).all(axis=1)] for facets in others]
     return np.asarray(np.isin(nodes, np.vstack(beside)).all(axis=1))

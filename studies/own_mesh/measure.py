@@ -14,6 +14,7 @@ from ...fem import FacetPressure, Field, Solution
 from ...fem._elasticity import cell_gradients
 from ...fem._elements import element_of
 from ...fem._facet_mortar import FacetCoupling
+from ...fem._facet_pairing import Side
 from ...fem._facets import incidence
 from ...fem.pressure import extrapolated_edge
 from .._result import Estimate
@@ -23,6 +24,7 @@ Indices = NDArray[np.int64]
 
 _STEP = 0.6  # the error of a rippling peak on a coarse mesh, over its step from its neighbours
 _MUCH_STIFFER = 10  # times its partner: a body whose own elements hardly matter
+_FLAT = 0.1  # of the sag that a curve would have
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,16 +182,35 @@ class Reading:
                 found = max(found, float(softest * step / side.facets.sizes[side.facet].min()))
         return found
 
-    def kink(self) -> float:
-        """The largest turn between two neighbouring linear facets in contact, in degrees."""
-        face, turns = self.coupling.interface, [0.0]
+    @cached_property
+    def _turns(self) -> list[tuple[Side, Indices, Array]]:
+        """For each side: its facets in contact, and the largest angle between each and a neighbour, if both are flat."""
+        face, found = self.coupling.interface, []
         for side in face.sides:
-            if not side.facets.element.type.quadratic:
-                touching = np.unique(side.facet[face.shapes @ self.pressure.values > 0])
-                links = incidence(side.facets.vertices[touching], int(side.facets.vertices.max()) + 1)
-                normals = side.facets.centres[1][touching][np.array((links @ links.T).tocoo().coords)]
-                turns.append(np.degrees(np.arccos(np.vecdot(*normals).min(initial=1))))
-        return max(turns)
+            facets, touching = side.facets, np.unique(side.facet[face.shapes @ self.pressure.values > 0])
+            links = incidence(facets.vertices[touching], int(facets.vertices.max()) + 1)
+            one, other = (links @ links.T).tocoo().coords
+            normals, sizes = facets.centres[1][touching], facets.sizes[touching]
+            angles = 2 * np.arcsin(np.minimum(np.linalg.norm(normals[one] - normals[other], axis=1) / 2, 1))
+            # A side that followed the curve would sag by an eighth of its length times the angle.
+            slopes = 8 * facets.sags_of(facets.meshed)[touching] / sizes
+            turns = np.zeros(len(touching))
+            np.maximum.at(turns, one, angles * (np.maximum(slopes[one], slopes[other]) < _FLAT * angles))
+            found.append((side, touching, turns))
+        return found
+
+    def kink(self) -> float:
+        """The largest turn between two neighbouring flat facets in contact, in degrees."""
+        return max(float(np.degrees(turns.max(initial=0))) for _, _, turns in self._turns)
+
+    def chords(self) -> float:
+        """About the pressure that is missed where flat facets stand for a curve, and could not be bowed to it."""
+        closed, sag = self.points[self.pressure.values > 0], 0.0
+        for side, touching, turns in self._turns:
+            sag += float(np.mean(side.facets.sizes[touching] * turns / 8 * ~side.facets.bowed[touching]))
+        softest = min(side.facets.modulus.min() for side in self.coupling.interface.sides)
+        extent = np.linalg.norm(np.ptp(closed, axis=0))
+        return float(softest * sag / extent) if extent else 0.0
 
     def resolution(self) -> tuple[int, int, bool]:
         """Of the side that has fewest: the facets in contact, how many lie deep, and if they are quadratic."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +11,17 @@ from scipy.sparse.csgraph import connected_components
 from ...fem import Body, Contact, Load, Problem, Support
 from ...fem._elasticity import nodal_areas
 from ...fem._facet_mortar import FacetCoupling, couple_facets
+from ...fem._facet_obstacles import pieces
 from ...fem.field import part_field
 from ...meshes import Boundary, Mesh
 from .._errors import CaseError
 from .._schema import suggest
 from ..kinds import OwnMesh
-from .regions import Regions, corners_of, place
+from .omissions import adjustments, omissions
+from .regions import Regions, place
+from .surfaces import Shared, Surface, contact_surfaces, shared_sides
 
 Indices = NDArray[np.int64]
-#: The rows of each body's skin that are on one side of a contact.
-Surface = list[Indices]
 
 _INCREMENTS = {2: 100, 3: 12}
 _DEEPEST = 0.2  # overlap, over the smaller body's size
@@ -28,10 +29,11 @@ _DEEPEST = 0.2  # overlap, over the smaller body's size
 
 @dataclass
 class _Solid:
-    """Bodies that are bonded, by their places in the case, and the file's `nodes` that they use."""
+    """Bodies that are bonded, by their places in the case, the file's `nodes` that they use, and each node's `piece`."""
 
     members: list[int]
     nodes: Indices
+    piece: Indices
     boundaries: dict[str, Boundary] = field(default_factory=dict)
     supports: list[Support] = field(default_factory=list)
     loads: list[Load] = field(default_factory=list)
@@ -47,23 +49,28 @@ class Model:
     def __init__(self, case: OwnMesh) -> None:
         self.regions = regions = Regions(case)
         self._case, self._axisymmetric = case, case.plane == "axisymmetric"
-        surfaces = [self._surfaces(index) for index in range(len(case.contact))]
-        self._solids = {regions.bodies[solid.members[0]].name: solid for solid in self._bonded(surfaces)}
+        shared = shared_sides(regions)
+        surfaces = list(contact_surfaces(case, regions, shared))
+        self._solids = {regions.bodies[own.members[0]].name: own for own in self._bonded(surfaces, shared)}
         #: The name of the solver's body that each of the case's bodies is in.
         self.solid_of = {regions.bodies[i].name: name for name, solid in self._solids.items() for i in solid.members}
         self._hold()
         self._load()
+        regions.warnings += omissions(case, regions)
         contacts = [(index, contact) for index, pair in enumerate(surfaces) for contact in self._contacts(index, pair)]
         bodies = {name: self._body(solid) for name, solid in self._solids.items()}
 
         def problem(contacts: list[Contact]) -> Problem:
             return Problem(bodies, contacts, (), case.law, _INCREMENTS[regions.dimension], self._axisymmetric)
 
-        coupled = [(index, couple_facets(problem([contact]), contact)) for index, contact in contacts]
-        coupled = [(index, coupling) for index, coupling in coupled if len(coupling.gaps)]
+        tried = [(index, couple_facets(problem([contact]), contact)) for index, contact in contacts]
+        coupled = [(index, coupling) for index, coupling in tried if len(coupling.gaps)]
         self.serves, self.couplings = [index for index, _ in coupled], [coupling for _, coupling in coupled]
+        self._check_facing(tried)
         self.problem = problem([coupling.contact for coupling in self.couplings])
         self._check_contacts()
+        regions.warnings += [line for index, pair in enumerate(surfaces) for line in self._idle(index, pair)]
+        regions.warnings += adjustments(case, self.couplings, self.problem.size)
         #: The body that holds each probe.
         self.probed = [self._probed(index) for index in range(len(case.probe))]
 
@@ -88,37 +95,15 @@ class Model:
             raise CaseError(f"probe.{index}.at: {place(np.array(probe.at))} mm is outside {name!r}")
         return name
 
-    def _surfaces(self, index: int) -> tuple[Surface, Surface]:
-        key, names = f"contact.{index}.between", self._case.contact[index].between
-        first, second = (self.regions.facets(name, key) for name in names)
-        for name, rows in zip(names, (first, second), strict=True):
-            if not any(map(len, rows)):
-                raise CaseError(f"{key}: {name!r} holds no part of the surface of any [[body]]")
-        # Where two bodies share their nodes, a name on their common side is on both.
-        on_first, on_second = ({body for body, own in enumerate(rows) if len(own)} for rows in (first, second))
-        if len(on_first | on_second) == 2 and on_first & on_second:
-            one, other = sorted(on_first | on_second)
-            ways = [(a, b) for a, b in ((one, other), (other, one)) if a in on_first and b in on_second]
-            best = max(ways, key=lambda way: len(first[way[0]]) + len(second[way[1]]))
-            first, second = (
-                [own[: None if body == kept else 0] for body, own in enumerate(rows)]
-                for rows, kept in zip((first, second), best, strict=True)
-            )
-        if any(len(np.intersect1d(a, b)) for a, b in zip(first, second, strict=True)):
-            raise CaseError(f"{key}: the two names share a part of one body's surface. Name one side with each")
-        return first, second
-
-    def _bonded(self, surfaces: list[tuple[Surface, Surface]]) -> Iterator[_Solid]:
+    def _bonded(self, surfaces: list[tuple[Surface, Surface]], shared: Shared) -> Iterator[_Solid]:
         """Bodies are bonded where they share sides that no contact names. Those that share less are parted."""
-        bodies, kinds = self.regions.bodies, []
-        for index, body in enumerate(bodies):
-            named = np.isin(np.arange(len(body.skin)), np.concatenate([s[index] for pair in surfaces for s in pair]))
-            corners = np.sort(corners_of(body.skin, self.regions.dimension - 1), axis=1)
-            kinds.append([{row.tobytes() for row in corners[own]} for own in (named, ~named)])
+        bodies = self.regions.bodies
+        named = [np.concatenate([side[index] for pair in surfaces for side in pair]) for index in range(len(bodies))]
         links, parted = np.eye(len(bodies)), []
-        for a, b in combinations(range(len(bodies)), 2):
-            links[a, b] = bool(kinds[a][1] & kinds[b][1])
-            parted += [(a, b)] * bool(kinds[a][0] & (kinds[b][0] | kinds[b][1]) or kinds[a][1] & kinds[b][0])
+        for (a, b), (of_a, of_b) in shared.items():
+            in_contact = np.isin(of_a, named[a]) | np.isin(of_b, named[b])
+            links[a, b] = not in_contact.all()
+            parted += [(a, b)] * bool(in_contact.any())
         labels = connected_components(links, directed=False)[1]
         for a, b in parted:
             if labels[a] == labels[b]:
@@ -135,7 +120,11 @@ class Model:
                 if len({bodies[index].skin.shape[1] for index in members}) > 1:
                     raise CaseError(f"body: {names} share sides, but their elements are of different orders")
                 self.regions.warnings.append(f"Bonded: {names} share sides that no contact names.")
-            yield _Solid(members, np.unique(np.concatenate([bodies[index].nodes for index in members])))
+            nodes = np.unique(np.concatenate([bodies[index].nodes for index in members]))
+            piece = pieces([cells for index in members for cells in bodies[index].blocks], len(self.regions.points))
+            if not self._case.body[members[0]].material and (count := len(np.unique(piece[nodes]))) > 1:
+                self.regions.warnings.append(f"Joined: the {count} separate pieces of the rigid {names} move as one.")
+            yield _Solid(members, nodes, piece)
 
     def _on(self, solid: _Solid, surface: Surface) -> Indices:
         return np.vstack([self.regions.bodies[index].skin[surface[index]] for index in solid.members])
@@ -151,6 +140,7 @@ class Model:
         found = {label: own if label in owners else np.setdiff1d(own, taken) for label, own in found.items()}
         if not any(map(len, found.values())):
             raise CaseError(f"{key}: {name!r} has no node in any [[body]]")
+        self.regions.note_unused(name, key, list(found.values()), "in no [[body]]")
         return {label: own for label, own in found.items() if len(own)}
 
     def _components(self, values: list[float | None], key: str) -> list[float | None]:
@@ -185,12 +175,15 @@ class Model:
                 raise CaseError(
                     f"{key}.boundary: {load.boundary!r} holds no part of a surface, for a pressure to act on"
                 )
+            if parts:
+                self.regions.note_unused(
+                    load.boundary, f"{key}.boundary", [*parts.values()], "on no side of a [[body]]"
+                )
             parts = parts or {n: own[:, None] for n, own in self._nodes_on(load.boundary, f"{key}.boundary").items()}
-            if len(parts) > 1 and len(np.unique(np.vstack(list(parts.values())), axis=0)) < sum(
-                map(len, parts.values())
-            ):
+            rows = [row.tobytes() for own in parts.values() for row in np.sort(own, axis=1)]
+            if len(set(rows)) < len(rows) and (len(parts) > 1 or load.force is None):
                 raise CaseError(
-                    f"{key}.boundary: {' and '.join(map(repr, parts))} share {load.boundary!r}. Mesh them apart"
+                    f"{key}.boundary: two bodies share {load.boundary!r}, so it could load either. Mesh them apart"
                 )
             for name, facets in parts.items():
                 boundary = self._solids[name].name(key, facets)
@@ -204,18 +197,23 @@ class Model:
                 self._solids[name].loads.append(Load(key, share, pressure=load.pressure or 0))
 
     def _contacts(self, index: int, pair: tuple[Surface, Surface]) -> Iterator[Contact]:
-        given, sides = self._case.contact[index], []
-        for label, surface in zip(given.between, pair, strict=True):
-            facets = {name: own for name, solid in self._solids.items() if len(own := self._on(solid, surface))}
-            for name, own in facets.items():
-                self._solids[name].name(f"contact.{index}.{label}", own)
-            sides.append([(name, f"contact.{index}.{label}") for name in facets])
+        """One for every two separate pieces, so that it does not matter how the regions group those."""
+        given, sides = self._case.contact[index], list[list[tuple[str, str]]]()
+        for way, surface in enumerate(pair):
+            sides.append([])
+            for name, solid in self._solids.items():
+                facets = self._on(solid, surface)
+                piece = solid.piece[facets[:, 0]]
+                for number in np.unique(piece):
+                    label = f"contact.{index}.{given.between[way]}.{number}"
+                    solid.name(label, facets[piece == number])
+                    sides[-1].append((name, label))
         friction = self._case.friction if given.friction is None else given.friction
-        for first, second in product(*sides):
-            if any(self._case.body[self._solids[name].members[0]].material for name, _ in (first, second)):
-                yield Contact(first, second, friction, interference=given.interference)
-            elif len(sides[0]) == len(sides[1]) == 1:
-                raise CaseError(f"contact.{index}: two rigid bodies have no contact pressure. Make one elastic")
+        elastic = {name for name, solid in self._solids.items() if self._case.body[solid.members[0]].material}
+        pairs = [(first, second) for first, second in product(*sides) if elastic & {first[0], second[0]}]
+        if not pairs:
+            raise CaseError(f"contact.{index}: two rigid bodies have no contact pressure. Make one elastic")
+        return (Contact(first, second, friction, interference=given.interference) for first, second in pairs)
 
     def _body(self, solid: _Solid) -> Body:
         points, parts = self.regions.points[solid.nodes], {}
@@ -226,12 +224,43 @@ class Model:
         mesh, material = parts.pop(next(iter(parts)))
         return Body(mesh, material, solid.supports, solid.loads, inserts=parts)
 
-    def _check_contacts(self) -> None:
-        seen: dict[tuple[bytes, ...], int] = {}
+    def _check_facing(self, tried: list[tuple[int, FacetCoupling]]) -> None:
         for index, given in enumerate(self._case.contact):
             if index not in self.serves:
-                names = " and ".join(map(repr, given.between))
-                raise CaseError(f"contact.{index}.between: {names} do not face each other anywhere")
+                fault = f"contact.{index}.between: {' and '.join(map(repr, given.between))} do not face each other"
+                if behind := max(coupling.behind for own, coupling in tried if own == index):
+                    raise CaseError(
+                        f"{fault}. They lie back to back, and through their bodies they would overlap by "
+                        f"{behind:.4g} mm. Name the faces that touch"
+                    )
+                raise CaseError(f"{fault} anywhere")
+
+    def _idle(self, index: int, pair: tuple[Surface, Surface]) -> Iterator[str]:
+        """A warning for each name of which a separate piece is paired with nothing."""
+        names, key = self._case.contact[index].between, f"contact.{index}.between"
+        faces = [coupling.interface for own, coupling in zip(self.serves, self.couplings, strict=True) if own == index]
+        paired = {name: [np.zeros(0, dtype=np.int64)] for name in self._solids}
+        for face in faces:
+            for body, side in zip(face.bodies, face.sides, strict=True):
+                paired[body].append(self._solids[body].nodes[side.facets.nodes[side.facet, 0]])
+        for name, other, surface in zip(names, names[::-1], pair, strict=True):
+            idle, used = [], []
+            for body, solid in self._solids.items():
+                used.append(facets := self._on(solid, surface))
+                piece = solid.piece if self.regions.is_region(name, key) else pieces([facets], len(solid.piece))
+                for number in np.setdiff1d(piece[facets], piece[np.concatenate(paired[body])]):
+                    own = facets[piece[facets[:, 0]] == number]
+                    idle.append(self.regions.points[own[len(own) // 2]].mean(axis=0))
+            self.regions.note_unused(name, key, used, "on no free surface of a [[body]]")
+            if idle:
+                more = f", and nor do {len(idle) - 1} more" * (len(idle) > 1)
+                yield (
+                    f"Left out of {key}: a piece of {name!r} at {place(idle[0])} takes no part{more}. "
+                    f"It faces nothing of {other!r} that it could press on."
+                )
+
+    def _check_contacts(self) -> None:
+        seen: dict[tuple[bytes, ...], int] = {}
         for index, coupling in zip(self.serves, self.couplings, strict=True):
             self._check_overlap(index, coupling)
             face = coupling.interface

@@ -1,6 +1,7 @@
 """The bodies of a user's mesh and its named boundaries, checked."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,11 +13,11 @@ from ...fem._elasticity import jacobians
 from ...fem._elements import element_of
 from ...fem._facets import incidence
 from ...meshes._cells import READABLE, CellType, cell_type
-from ...meshes._named import Block, Group
+from ...meshes._named import SHAPELESS, Block, Formulation, Group
 from .. import _memory, _units
 from .._errors import CaseError
-from .._schema import suggest
 from ..kinds import OwnMesh
+from .names import Boundaries, find, listed
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -24,7 +25,7 @@ Indices = NDArray[np.int64]
 MOST_UNKNOWNS = 1_000_000
 
 _KNOWN = "linear or quadratic triangles, quadrilaterals, tetrahedra or hexahedra"
-_MOST_NAMES = 60
+_MOST_PIECES = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Region:
     name: str
     blocks: list[Indices]
     skin: Indices
+    formulations: list[Formulation]
 
     @cached_property
     def nodes(self) -> Indices:
@@ -46,13 +48,14 @@ class Regions:
     def __init__(self, case: OwnMesh) -> None:
         self._mesh, self.warnings = case.mesh, list[str]()
         keys = [f"body.{index}.region" for index in range(len(case.body))]
-        groups = [self.group(body.region, key) for body, key in zip(case.body, keys, strict=True)]
+        groups = [find(self._mesh, body.region, key) for body, key in zip(case.body, keys, strict=True)]
         sizes = [max((self._mesh.blocks[block].dimension for block, _ in group.cells), default=0) for group in groups]
         self.dimension = max(2, *sizes)
         for body, key, size in zip(case.body, keys, sizes, strict=True):
             if size < self.dimension:
                 wanted = "solid" if self.dimension == 3 else "plane or solid"
-                raise CaseError(f"{key}: {body.region!r} holds no {wanted} elements. {self._names(body.region)}")
+                names = listed(self._mesh, body.region)
+                raise CaseError(f"{key}: {body.region!r} holds no {wanted} elements. {names}")
         self._check_plane(case)
         cells = [self._cells(group, key) for group, key in zip(groups, keys, strict=True)]
         used = [np.unique(np.concatenate([block.cells.ravel() for block in own])) for own in cells]
@@ -61,67 +64,47 @@ class Regions:
         self.bodies = [
             self._region(body.region, own, key) for body, own, key in zip(case.body, cells, keys, strict=True)
         ]
-        self._check_apart(case)
-
-    def group(self, name: str, key: str) -> Group:
-        groups = self._mesh.groups
-        found = [name] if name in groups else [own for own in groups if own.strip().casefold() == name.casefold()]
-        if len(found) != 1:
-            raise CaseError(
-                f"{key}: the mesh has {'several names like' if found else 'no'} {name!r}. {self._names(name)}"
-            )
-        if groups[found[0]].fault:
-            raise CaseError(f"{key}: the mesh's {name!r} is damaged: {groups[found[0]].fault}")
-        if groups[found[0]].cut_short:
-            raise CaseError(
-                f"{key}: the file stops within {name!r}, with no line end, so it may be cut off. If it is whole, "
-                "end its last line"
-            )
-        return groups[found[0]]
+        self._check_apart()
+        self.meaning = Boundaries(self._mesh, self.dimension, groups, self.warnings)
 
     def nodes(self, name: str, key: str) -> Indices:
-        """Those of a boundary, of a set of nodes, or of a whole region."""
-        tables, nodes, _ = self._parts(self.group(name, key))
-        return np.unique(np.concatenate([nodes, *(table.ravel() for table in tables)]))
+        """Those of a boundary, of a set of nodes, or of a whole region. Linear faces may mark quadratic sides."""
+        meaning = self.meaning(name, key)
+        sides = [body.skin[self._covered(body, meaning.tables)].ravel() for body in self.bodies]
+        return np.unique(np.concatenate([meaning.nodes, *sides]))
 
     def is_region(self, name: str, key: str) -> bool:
-        return self._parts(self.group(name, key))[2]
+        return self.meaning(name, key).is_region
 
     def facets(self, name: str, key: str) -> list[Indices]:
         """For each body, the rows of its skin that a name stands for."""
-        (tables, nodes, _), count, found = self._parts(self.group(name, key)), len(self.points), []
+        meaning, found = self.meaning(name, key), []
         for body in self.bodies:
-            corners = corners_of(body.skin, self.dimension - 1)
-            chosen = np.asarray(np.isin(corners, nodes).all(axis=1))
+            chosen = np.asarray(np.isin(corners_of(body.skin, self.dimension - 1), meaning.single).all(axis=1))
             # A set that lists middle nodes leaves out a facet of which it has only the corners.
-            if (whole := np.isin(body.skin, nodes).all(axis=1)).any():
+            if (whole := np.isin(body.skin, meaning.single).all(axis=1)).any():
                 chosen = np.asarray(whole)
-            for table in tables:
-                shared = (incidence(corners, count) @ incidence(table, count).T).tocoo()
-                chosen[shared.row[shared.data >= corners.shape[1]]] = True
-            found.append(np.flatnonzero(chosen))
+            found.append(np.flatnonzero(chosen | self._covered(body, meaning.tables)))
         return found
 
-    def _parts(self, group: Group) -> tuple[list[Indices], Indices, bool]:
-        """Rows of nodes, single nodes, and whether they are a region. Of what shares a name, a boundary comes first."""
-        blocks, none = self._mesh.blocks, np.zeros(0, dtype=np.int64)
-        lower = [blocks[block].cells[rows] for block, rows in group.cells if blocks[block].dimension < self.dimension]
-        if lower or group.sides:
-            return [*lower, *group.sides], none, False
-        cells, nodes = [blocks[block].cells[rows] for block, rows in group.cells], np.concatenate([none, *group.nodes])
-        if len(nodes) and not (cells and all(np.isin(own, nodes).all() for own in cells)):
-            return [], nodes, False
-        return cells, none, True
+    def note_unused(self, name: str, key: str, used: Sequence[Indices], where: str) -> None:
+        """Warn of a name's nodes that are not among those `used`."""
+        meaning = self.meaning(name, key)
+        unused = np.setdiff1d(meaning.nodes, np.concatenate([own.ravel() for own in used]))
+        if len(unused := unused[self.meaning.meshed[unused]]) and not meaning.is_region:
+            self.warnings.append(
+                f"Left out of {key}: {len(unused):,} nodes of {name!r}, such as the one at "
+                f"{self._place(unused[:1])}, are {where}."
+            )
 
-    def _names(self, wrong: str) -> str:
-        if not (names := list(self._mesh.groups)):
-            return "It has no names at all: give its parts physical groups or sets, and check that it is not cut off"
-        others = len(names) - _MOST_NAMES
-        guess = suggest(wrong, [name for name in names if name != wrong], "").partition("The ")[0]
-        guess += "The file stops with no line end, so it may be cut off. " * any(
-            g.cut_short for g in self._mesh.groups.values()
-        )
-        return f"{guess}Its names are: {', '.join(names[:_MOST_NAMES])}{f', and {others} more' * (others > 0)}"
+    def _covered(self, body: Region, tables: list[Indices]) -> NDArray[np.bool_]:
+        """The facets whose corners are all in one row of a table."""
+        corners, count = corners_of(body.skin, self.dimension - 1), len(self.points)
+        chosen = np.zeros(len(corners), dtype=bool)
+        for table in tables:
+            shared = (incidence(corners, count) @ incidence(table, count).T).tocoo()
+            chosen[shared.row[shared.data >= corners.shape[1]]] = True
+        return chosen
 
     def _check_plane(self, case: OwnMesh) -> None:
         if self.dimension == 3 and case.plane:
@@ -133,10 +116,16 @@ class Regions:
         found = []
         for index, rows in group.cells:
             block = self._mesh.blocks[index]
-            if block.dimension == self.dimension or not block.cells.shape[1]:  # or of a type that has no reader
-                if block.type not in READABLE:
-                    raise CaseError(f"{key}: its elements of type {block.type} are not supported. Use {_KNOWN}")
-                found.append(Block(block.type, block.dimension, block.cells[rows], block.numbers[rows]))
+            if block.dimension not in (self.dimension, SHAPELESS):
+                continue
+            given = block.formulation
+            where = f"{given.where}: " if given else ""
+            if block.type not in READABLE:
+                raise CaseError(f"{key}: {where}its elements of type {block.type} are not supported. Use {_KNOWN}")
+            if given and given.fault:
+                raise CaseError(f"{key}: {where}its {given.name} elements {given.fault}")
+            given = given and replace(given, sections=given.sections[rows])
+            found.append(Block(block.type, block.dimension, block.cells[rows], block.numbers[rows], given))
         types = sorted({block.type for block in found})
         if len({READABLE[name].facets.shape[1] for name in types}) > 1:
             raise CaseError(f"{key}: it mixes {' and '.join(types)}, whose sides cannot join. Use one of them")
@@ -169,6 +158,9 @@ class Regions:
         for block in blocks:
             by_type.setdefault(block.type, []).append(self._upright(block, key, alone=len(blocks) == 1))
         cells = [_once_each(np.vstack(own)) for own in by_type.values()]
+        formulations = [block.formulation for block in blocks if block.formulation]
+        if formulations and sum(map(len, cells)) < sum(len(block.cells) for block in blocks):
+            _refuse_repeated(blocks, key)
         types = [READABLE[own] for own in by_type]
         sides = np.vstack(
             [own[:, kind.facets].reshape(-1, kind.facets.shape[1]) for own, kind in zip(cells, types, strict=True)]
@@ -180,7 +172,7 @@ class Regions:
         if len(folded := np.flatnonzero(((uses > 1) & (senses != 0) | (uses > 2))[side])):
             raise CaseError(f"{key}: its elements overlap or are inverted near {self._place(sides[folded[0]])}")
         self._check_joined(cells, types, side, key)
-        return Region(name, cells, sides[uses[side] == 1])
+        return Region(name, cells, sides[uses[side] == 1], formulations)
 
     def _upright(self, block: Block, key: str, *, alone: bool) -> Indices:
         """A whole part that runs the other way round is turned over. A single element that does is a fault."""
@@ -220,21 +212,17 @@ class Regions:
             raise CaseError(
                 f"{key}: two of its pieces are joined only at {self._place(hinges[:1])}. Give each a [[body]]"
             )
-        if piece.max() >= _MOST_NAMES:
+        if piece.max() >= _MOST_PIECES:
             raise CaseError(f"{key}: it falls into {piece.max() + 1:,} separate pieces. Merge its coincident nodes")
 
-    def _check_apart(self, case: OwnMesh) -> None:
-        """No cell may be in two bodies. One that is in none draws a warning."""
+    def _check_apart(self) -> None:
+        """No cell may be in two bodies."""
         owners: dict[bytes, str] = {}
         for index, body in enumerate(self.bodies):
             own = {row.tobytes() for cells in body.blocks for row in np.sort(cells, axis=1)}
             if twice := own & owners.keys():
                 raise CaseError(f"body.{index}.region: it shares elements with {owners[twice.pop()]!r}. Give each once")
             owners |= dict.fromkeys(own, body.name)
-        blocks = [block for block in self._mesh.blocks if block.dimension >= self.dimension]
-        left = len({row.tobytes() for block in blocks for row in np.sort(block.cells, axis=1)} - owners.keys())
-        if left := left + sum(len(block.cells) for block in self._mesh.blocks if not block.cells.shape[1]):
-            self.warnings.append(f"Left out: {left:,} elements of the mesh are in no [[body]].")
 
     def _place(self, nodes: Indices) -> str:
         return place(self.points[nodes].mean(axis=0))
@@ -251,6 +239,16 @@ def place(point: Array) -> str:
 def _once_each(cells: Indices) -> Indices:
     """Version 2 of gmsh's format repeats a cell for each group that it is in."""
     return cells[np.sort(np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1])]
+
+
+def _refuse_repeated(blocks: list[Block], key: str) -> None:
+    """In a solver's deck, two elements on the same nodes would be twice as stiff."""
+    seen: dict[bytes, int] = {}
+    for block in blocks:
+        for number, nodes in zip(block.numbers.tolist(), np.sort(block.cells, axis=1), strict=True):
+            if (other := seen.setdefault(nodes.tobytes(), number)) != number and block.formulation:
+                where = block.formulation.where
+                raise CaseError(f"{key}: {where}: element {number} has the nodes of element {other}. Remove one")
 
 
 def _sense(corners: Indices) -> Array:
