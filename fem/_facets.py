@@ -22,7 +22,8 @@ _CHORD = 0.1  # of the sag that a curve would have: a mid-side node with less li
 
 @dataclass(frozen=True, eq=False)
 class Facets:
-    """`nodes` carry the displacement, and lie at `meshed` (facet, node, axis). `places` give the surface's shape.
+    """`nodes` carry the displacement, and lie at `meshed` (facet, node, axis). `places` give the surface's shape,
+    which is another where a facet is `bowed`.
 
     `outward` is −1 where a facet's own normal points into the body. `modulus` and `depths` are those of the cell
     behind each.
@@ -31,6 +32,7 @@ class Facets:
     nodes: Indices
     meshed: Array
     places: Array
+    bowed: NDArray[np.bool_]
     outward: Array
     modulus: Array
     depths: Array
@@ -49,7 +51,7 @@ class Facets:
                 own = element_of(cells, problem.dimension)
                 inside[facet], modulus[facet] = own.values(own.centre) @ points[cells[cell]], material.E
         places, ones = points[nodes], np.ones(len(nodes))
-        facets = cls(nodes, places, places, ones, modulus, ones, problem.axisymmetric)
+        facets = cls(nodes, places, places, np.zeros(len(nodes), dtype=bool), ones, modulus, ones, problem.axisymmetric)
         centres, normals = facets.centres
         heights = np.vecdot(centres - inside, normals)
         return replace(facets, outward=np.sign(heights), depths=2 * np.abs(heights))
@@ -75,21 +77,16 @@ class Facets:
         """About the length of a facet's sides."""
         return np.asarray(np.linalg.norm(self.corners - np.roll(self.corners, 1, axis=1), axis=2).mean(axis=1))
 
-    @property
-    def bowed(self) -> NDArray[np.bool_]:
-        """Those whose shape is not their elements' own."""
-        if self.shape is self.element:
-            return np.asarray(np.any(self.places != self.meshed, axis=(1, 2)))
-        return self.sags > 1e-12 * self.sizes
-
-    @property
+    @cached_property
     def sags(self) -> Array:
-        """How far each facet's shape stands off the flat one through its corners."""
-        return self.sags_of(self.places)
+        """How far each element's own side stands off the flat one through its corners."""
+        return np.asarray(np.abs(self._heights).max(axis=1))
 
-    def sags_of(self, places: Array) -> Array:
-        flat = self.linear.values(element(places.shape[1], places.shape[2] - 1).nodes) @ self.corners
-        return np.asarray(np.abs(np.vecdot(places - flat, self.centres[1][:, None])).max(axis=1))
+    @property
+    def _heights(self) -> Array:
+        """Of each node, above that flat side."""
+        flat = self.linear.values(self.element.nodes) @ self.corners
+        return np.asarray(np.vecdot(self.meshed - flat, self.centres[1][:, None]))
 
     @cached_property
     def centres(self) -> tuple[Array, Array]:
@@ -142,24 +139,21 @@ class Facets:
         facet follow no one quadric, as at the start of a fillet, it stays flat. A quadratic facet is flat too, if its
         mid-side nodes lie on its chords.
         """
-        sags, count = self._quadric_sags(), len(self.linear.nodes)
-        if self.element.type.quadratic:
-            wanted = np.abs(sags).max(axis=1)
-            sags *= ((self.sags < _CHORD * wanted) & (wanted > 1e-7 * self.sizes))[:, None]
-        if not sags.any():
+        sags, quadratic = self._quadric_sags(), self.element.type.quadratic
+        wanted = np.abs(sags).max(axis=1)
+        flat = (self.sags < _CHORD * wanted) & (wanted > 1e-7 * self.sizes) if quadratic else wanted > 0
+        if not flat.any():
             return self
-        shape = (
-            self.element if self.element.type.quadratic else element(count + sags.shape[1], self.meshed.shape[2] - 1)
-        )
-        places = self.linear.values(shape.nodes) @ self.corners
-        if shape is self.element:  # its own nodes may lie anywhere along the chords
-            along = self.meshed - places
-            places += along - np.vecdot(along, self.centres[1][:, None])[..., None] * self.centres[1][:, None]
-            places = np.where(sags.any(axis=1)[:, None, None], places, self.meshed)
+        corners, normals = len(self.linear.nodes), self.centres[1][:, None]
+        if quadratic:
+            places, heights = self.meshed.copy(), self._heights[:, corners:]
+        else:
+            shape = element(corners + sags.shape[1], self.linear.type.dimension)
+            places, heights = self.linear.values(shape.nodes) @ self.corners, np.zeros(sags.shape)
         # A node in the middle of a face rises as a quadric through the other nodes does.
-        rises = np.column_stack([sags, sags.sum(axis=1) / 2])[:, : len(shape.nodes) - count]
-        places[:, count:] += rises[..., None] * self.centres[1][:, None]
-        bowed = replace(self, places=places)
+        rises = np.column_stack([sags, sags.sum(axis=1) / 2])[:, : heights.shape[1]] - heights
+        places[flat, corners:] += (rises[..., None] * normals)[flat]
+        bowed = replace(self, places=places, bowed=flat)
         vars(bowed)["vertices"] = self.vertices
         return bowed
 
@@ -173,15 +167,18 @@ class Facets:
         axes = tangent_axes(normals) / self.sizes[:, None, None]
         offsets = places[vertex] - self.corners.mean(axis=1)[facet]
         flat, heights = (axes[facet] @ offsets[..., None])[..., 0], np.vecdot(offsets, normals[facet])
-        reach = np.vecdot(flat, flat) * self.sizes[facet] ** 2
         terms = np.column_stack([np.ones(len(flat)), flat, _squares(flat)])
         gather, size = incidence(facet[:, None], count).T, terms.shape[1]
         normal = (gather @ (terms[:, :, None] * terms[:, None]).reshape(len(terms), -1)).reshape(count, size, size)
         normal += np.diag(np.where(np.arange(size) > flat.shape[1], 1e-8, 1e-13))
+        reach = np.vecdot(flat, flat) * self.sizes[facet] ** 2
         above_facet, fit = heights, np.zeros((count, size))
-        for _ in range(3):  # measured from its own crown, and so scaled, a circle is a parabola
+        for turn in range(4):  # measured from its own crown, and so scaled, a circle is a parabola
             sunk = above_facet - fit[facet, 0]
-            heights = fit[facet, 0] + sunk * reach / np.maximum(reach + sunk**2, 1e-300)
+            share = sunk**2 / np.maximum(reach + sunk**2, 1e-300)
+            if turn and flat.shape[1] == 2:  # on a cylinder, the reach along its axis does not count
+                share = np.clip(sunk * (_sharpest(fit[:, 3:]) / self.sizes**2)[facet] / 2, 0, 0.5)
+            heights = above_facet - sunk * share
             fit = np.linalg.solve(normal, (gather @ (terms * heights[:, None]))[..., None])[..., 0]
         misfit, spread = np.zeros((2, count))
         np.maximum.at(misfit, facet, np.abs(np.vecdot(terms, fit[facet]) - heights))
@@ -213,6 +210,12 @@ def tangent_axes(normals: Array, first: Array | None = None) -> Array:
     along = first - np.vecdot(first, normals)[:, None] * normals
     along /= np.linalg.norm(along, axis=1, keepdims=True)
     return np.stack([along, np.cross(normals, along)], axis=1)
+
+
+def _sharpest(bends: Array) -> Array:
+    """The greater principal curvature, with its sign, of a sum of `_squares` with these coefficients."""
+    along, twist, across = bends.T
+    return np.asarray(along + across + np.copysign(np.hypot(along - across, twist), along + across))
 
 
 def _squares(flat: Array) -> Array:

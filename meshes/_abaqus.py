@@ -4,6 +4,7 @@ meshio's reader knows no plane-strain or axisymmetric elements, no surfaces and 
 block of nodes.
 """
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def read_deck(path: Path) -> NamedMesh:
         deck.add(own, opening)
     deck.add(main)
     # Until someone gives them sections, a mesher's types of element say nothing but their shapes.
-    return deck.mesh(typed=not cards.from_mesher or any(card.keyword in _SECTIONS for card in cards))
+    return deck.mesh("" if any(card.keyword in _SECTIONS for card in cards) else "|".join(cards.stock_types))
 
 
 def _sorted(cards: Cards) -> tuple[dict[str, list[Card]], dict[str, list[Card]], list[Card]]:
@@ -95,7 +96,8 @@ class _Deck:
             "NODE": ("NSET", (numbers for _, numbers, _ in nodes)),
             "ELEMENT": ("ELSET", (own.numbers for _, own in elements)),
         }
-        for card in cards:
+        # A surface takes its sets as they are in the end, as in CalculiX.
+        for card in sorted(cards, key=lambda own: own.keyword == "SURFACE"):
             if card.keyword in listed:
                 kind, numbers = listed[card.keyword]
                 members = numbered(scope, kind, next(numbers))
@@ -106,7 +108,7 @@ class _Deck:
             else:
                 self._cards.append((scope, card))
 
-    def mesh(self, *, typed: bool) -> NamedMesh:
+    def mesh(self, stock_types: str) -> NamedMesh:
         found = list[Constraint | Adjustment | Remark]()
         for scope, card in self._cards:
             found += findings(card, self._sets, scope)
@@ -114,7 +116,7 @@ class _Deck:
                 self._give_section(scope, card)
         return NamedMesh(
             np.vstack(self._points),
-            self._blocks if typed else [replace(block, formulation=None) for block in self._blocks],
+            [_without_stock_type(block, stock_types) for block in self._blocks],
             self._sets.groups(self._instances),
             [own for own in found if isinstance(own, Constraint)],
             [own for own in found if isinstance(own, Adjustment)],
@@ -142,6 +144,11 @@ class _Deck:
             if formulation := self._blocks[index].formulation:
                 plane = formulation.plane in ("stress", "strain")
                 formulation.sections[rows] = (card.numbers(first_words)[0] or 1) if plane and first_words else 1
+
+
+def _without_stock_type(block: Block, stock_types: str) -> Block:
+    is_stock = block.formulation and re.fullmatch(stock_types, block.formulation.name)
+    return replace(block, formulation=None) if is_stock else block
 
 
 def _numbering(what: str, cards: list[tuple[Card, Indices, Indices]]) -> Numbering:

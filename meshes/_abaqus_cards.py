@@ -17,7 +17,11 @@ from ._text import LineError, located
 _KEYWORD_LINE = re.compile(r"(?m)^[^\S\n]*\*(?!\*)(.*)\n?")
 _DATA_LINE = re.compile(r"(?m)^(?![^\S\n]*\*\*)[^\S\n]*[^\s,].*|^[^\S\n]*,.*\w.*")
 _BETWEEN_COMMAS = re.compile(r',(?=(?:[^"]*"[^"]*")*[^"]*$)')
-_SIGNATURES = re.compile(r"\*{7} E L E M E N T S \*{13}|written by meshio")  # of gmsh and of meshio
+# By its signature, the types that gmsh or meshio gives to elements of which it knows only the shapes.
+_MESHERS = {
+    "******* E L E M E N T S *************": r"CPS\d|M3D9|T3D\d|C3D\d+",
+    "written by meshio": r"CAX4P|CPE6|R3D3|S[89]R5|B3\dH|C3D\w+",
+}
 
 
 @dataclass
@@ -87,12 +91,12 @@ def key(name: str) -> str:
 
 
 class Cards:
-    """All of a deck's, in order. It is `from_mesher` if gmsh or meshio wrote it, and chose the types of element."""
+    """All of a deck's, in order. `stock_types` are patterns for the types of element that its mesher always writes."""
 
     def __init__(self, path: Path) -> None:
         self._includes = Includes(path)
         self._cards = list[Card]()
-        self.from_mesher = False
+        self.stock_types = set[str]()
         self._read(path)
 
     def __iter__(self) -> Iterator[Card]:
@@ -100,7 +104,7 @@ class Cards:
 
     def _read(self, path: Path) -> None:
         text = self._includes.text(path)
-        self.from_mesher |= bool(_SIGNATURES.search(text))
+        self.stock_types |= {types for signature, types in _MESHERS.items() if signature in text}
         position, line = 0, 1
         while found := _KEYWORD_LINE.search(text, position):
             self._add_data(path, line, text[position : found.start()])
@@ -117,7 +121,7 @@ class Cards:
                     self._cards[-1].cut_short = False
         self._add_data(path, line, text[position:])
         last_line = text.rpartition("\n")[2].strip()
-        if self._cards and last_line and not last_line.startswith("**") and _KEYWORD_LINE.search(text):
+        if self._cards and last_line and not last_line.startswith("**"):
             self._cards[-1].cut_short = True
 
     def _add_data(self, path: Path, line: int, text: str) -> None:

@@ -124,7 +124,7 @@ class Sets:
             cells=self.by_block(scope.sets.get(("ELSET", name), _NONE)),
             sides=[table for table in tables if table.shape[1] > 1],
             nodes=single if listed is None else [listed],
-            cut_short=cards[-1].cut_short,
+            cut_short=any(card.cut_short for card in cards),
             where=list({card.keyword: card.where for card in cards[::-1]}.values())[::-1],
         )
         if single and listed is not None and len(np.setxor1d(np.concatenate(single), listed)):
@@ -196,12 +196,13 @@ class Sets:
         name = block.formulation.name if block.formulation else block.type
         if block.type not in READABLE:
             raise FileError(f"a surface lies on elements of type {name}, which are not supported")
-        cells, facets = block.cells[rows], READABLE[block.type].facets if block.dimension > 1 else ()
+        cells = block.cells[rows]
+        facets = READABLE[block.type].facets if block.dimension > 1 else np.zeros((0, 1), dtype=np.int64)
         solid = max(own.dimension for own in self._blocks) == block.dimension
         if not solid and side in ("", *_WHOLE_FACE):
             return cells
-        if solid and not side:
-            return self._free(cells[:, facets].reshape(-1, len(facets[0])), block.dimension)
+        if solid and not side and len(facets):
+            return self._free(cells[:, facets].reshape(-1, facets.shape[1]), block.dimension)
         shell = block.formulation and block.formulation.fault
         if not shell and side in (f"S{number + 1}" for number in range(len(facets))):
             return cells[:, facets[int(side[1:]) - 1]]

@@ -57,10 +57,10 @@ def by_gmsh(path: str) -> tuple[Any, ...]:
     gmsh.merge(path)
     if twice := [line for line in gmsh.logger.get() if "duplicate" in line.lower()]:
         raise RefusedError(f"it gives a number twice ({twice[0]}). Renumber the mesh")
-    top = gmsh.model.getEntities(gmsh.model.getDimension())
-    held = {int(own) for entity in top for own in gmsh.model.getPartitions(*entity)}
-    if len(held) < (count := gmsh.model.getNumberOfPartitions()):
-        raise RefusedError(f"it holds {len(held)} of a mesh's {count} partitions. Save them all in one file")
+    for entity in gmsh.model.getEntities(gmsh.model.getDimension()):
+        is_named_part = len(gmsh.model.getPartitions(*entity)) and len(gmsh.model.getPhysicalGroupsForEntity(*entity))
+        if is_named_part and not len(gmsh.model.mesh.getElementTypes(*entity)):
+            raise RefusedError("it lacks some of the partitions of its mesh. Save them all in one file")
     numbers, coordinates, _ = gmsh.model.mesh.getNodes()
     order, blocks, cells = np.argsort(numbers), list[Any](), defaultdict(list)
     for dimension, entity in gmsh.model.getEntities():

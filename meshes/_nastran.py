@@ -18,11 +18,12 @@ from ._nastran_frames import FRAMES, Grids
 from ._text import LineError, located
 
 # Materials, supports, loads, contact and the control of the solution, which are the case file's business.
+# BCTABLE and BCONPRG are not among them, since they may glue bodies.
 _PASSED_OVER = re.compile(
     r"MAT\w*|CREEP|TABLE\w*|TABDMP1|SPC|SPC1|SPCD|SPCADD|SUPORT1?|FORCE[12]?|MOMENT[12]?|PLOAD\w*|GRAV|ACCEL1?|RFORCE"
     r"|LOAD|LOADADD|LSEQ|SLOAD|DLOAD|DAREA|[RT]LOAD[12]|TEMP|TEMPD|TEMPP1|PARAM|MDLPRM|EIG[BCR]L?|NLPARM|NLPCI|NLSTEP"
     r"|NLCNTL|TSTEP|TSTEPNL|FREQ\d?|BSURFS?|BCPROPS?|BCTSET|BCTADD|BCTPAR[AM]|BCRPARA|BCPARA|BCBODY1?|MPCADD|SET[13]?"
-    r"|PLOTEL|SPOINT"
+    r"|PLOTEL|SPOINT|BCTABL1|BCONECT|BCONPRP|BCBDPRP"
 )
 _PROPERTIES = re.compile(
     r"PL?SOLID|PSHELL|PLPLANE|PPLANE|PCOMPG?|PSHEAR|P(BAR|BEAM)L?|PROD|PTUBE|PBUSH(1D)?|PGAP|PELAS"

@@ -98,9 +98,8 @@ def _split(text: str) -> tuple[str, list[str], str]:
         width = 16 if "*" in text[:8] else 8
         return text[:8].strip(), [text[at : at + width].strip() for at in range(8, 72, width)], text[72:80].strip()
     head, *fields = (word.strip() for word in text.split(","))
-    count, mark = 4 if "*" in head else 8, ""
-    if fields[-1].startswith(("+", "*")) and not _REAL.fullmatch(fields[-1]):
-        mark = fields.pop()
-    elif len(fields) == count + 1 and (not fields[-1] or fields[-1].startswith("+")):
-        mark = fields.pop()
+    count = 4 if "*" in head else 8
+    is_mark = fields[-1].startswith(("+", "*")) and not _REAL.fullmatch(fields[-1])
+    in_tenth_field = len(fields) == count + 1 and fields[-1][:1] in ("", "+")
+    mark = fields.pop() if is_mark or in_tenth_field else ""
     return head, fields + [""] * (-len(fields) % count if fields else count), mark

@@ -1,4 +1,4 @@
-"""The formats that gmsh or meshio reads, in a process of its own. The last mesh is kept while its files stay the same."""
+"""The formats that gmsh or meshio reads, in a process of its own. The last mesh is kept until its files change."""
 
 import codecs
 import functools

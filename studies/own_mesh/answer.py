@@ -113,7 +113,7 @@ class _Answer:
                 region=body.region,
                 elements={cell_type(cells.shape[1], field.points.shape[1]).name: len(cells) for cells in field.blocks},
                 max_displacement=float(np.linalg.norm(field.displacement, axis=1).max()),
-                strain_scatter=None if field.material.rigid else scatter(field),
+                strain_scatter=None if field.material.rigid else scatter(field, field.blocks),
             )
 
     def probe(self, name: str, at: list[float]) -> ProbeResult:
@@ -179,18 +179,20 @@ class _Answer:
     def _doubts(self, index: int) -> Iterator[str]:
         reading = self._readings[index]
         values, face = reading.pressure.values, reading.coupling.interface
+        coarse = [f"flat sides meet at {reading.kink():.0f}°, too coarse for a curve. Refine the mesh there"]
+        coarse *= reading.kink() > _KINK
         if not values.any():
             if not any(self._peak(i) for i in self._of[self._model.serves[index]]):
                 yield "nothing touches"
+                yield from coarse
             return
+        yield from coarse
         count, deep, quadratic = reading.resolution()
         if deep < _ENOUGH[quadratic] and np.ptp(values) > 1e-3 * values.max():
             yield (
                 f"too few elements lie in contact: {count} in all, and {deep} from its edge to its middle, where "
                 f"{_ENOUGH[quadratic]} or more are needed. Refine the mesh there"
             )
-        if (kink := reading.kink()) > _KINK:
-            yield f"flat sides in contact meet at {kink:.0f}°, too coarse for a curve. Refine the mesh there"
         peak, wanted = self._peak_estimate(index), self._case.tolerance or self._case.accept
         if reading.roughness() > wanted * values.max():
             yield "the nodes have too few digits, which makes the surface rough. Save the mesh with 12 or more"
@@ -199,7 +201,7 @@ class _Answer:
         sizes = face.sides[0].facets.sizes[face.sides[0].facet][face.shapes @ values > 0]
         if (slip := reading.pressure.slip[values > 0].max()) > sizes.max():
             yield f"the surfaces slide by {slip:.3g} mm, over an element, but points stay paired as at the start"
-        if (chords := reading.chords()) > wanted * values.max() and kink <= _KINK:
+        if (chords := reading.chords()) > wanted * values.max() and not coarse:
             yield (
                 f"flat sides stand for a curve that their nodes do not tell, which may change the pressure by "
                 f"{100 * chords / values.max():.0f} %. Use quadratic elements with their mid-side nodes on the curve"

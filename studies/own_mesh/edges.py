@@ -99,7 +99,7 @@ def _within(solution: Solution, name: str, trials: list[Array]) -> NDArray[np.bo
 
 
 def _named_elsewhere(solution: Solution, index: int, nodes: NDArray[np.int64], *, first: bool) -> NDArray[np.bool_]:
-    """Whether another contact between the same bodies takes over at these edges of the `first` surface, or the other."""
+    """Whether another contact between the same bodies takes over at these edges, of the `first` side or not."""
     contacts = [(contact.first, contact.second) for contact in solution.problem.contacts]
     (name, label), (partner, _) = contacts[index] if first else contacts[index][::-1]
     boundaries = solution.problem.bodies[name].mesh.boundaries

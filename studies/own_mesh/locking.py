@@ -3,7 +3,6 @@
 Linear ones are therefore solved again with mid-side nodes, and the difference is measured.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...fem._complementarity import TooLargeError
 from ...fem._facet_mortar import FacetCoupling, couple_facets
 from ...fem.solver import solve_facets
 from .. import _memory
-from .measure import scatter
+from .locking_signs import locking_signs
 from .middles import is_linear, with_middles
 from .regions import MOST_UNKNOWNS
 
@@ -22,8 +21,6 @@ Array = NDArray[np.float64]
 
 _STIFF = 0.05  # a change, on adding the nodes, that is warned of
 _LOCKED = 0.15  # and one beyond which the quadratic solution is the answer
-_SCATTERED = 0.3  # of the strain. Elements that are twice too stiff in bending scatter by over 0.5
-_NEARLY_INCOMPRESSIBLE = 0.45
 _CHEAP = {2: 400_000, 3: 60_000}  # unknowns, up to which the second solve needs no other sign
 _SLIGHT = 0.01  # of the largest force or deformation: a smaller one is measured against this
 
@@ -41,7 +38,7 @@ class Solved:
 def solve_unlocked(problem: Problem, couplings: list[FacetCoupling]) -> Solved:
     (solution,) = solve_facets(problem, couplings, [1.0])
     linear = [name for name, body in problem.bodies.items() if is_linear(body)]
-    signs = list(_signs(solution))
+    signs = list(locking_signs(solution))
     if not linear or not (second := _second_solve(problem, suspect=bool(signs))):
         return Solved(couplings, solution, signs)
     changes = _deformation_changes(solution, second.solution)
@@ -53,10 +50,12 @@ def solve_unlocked(problem: Problem, couplings: list[FacetCoupling]) -> Solved:
     measured = f"with a node in the middle of each edge, {what} changes by {100 * change:.0f} %"
     if change > _LOCKED:
         warning = f"Linear elements lock in {name}: {measured}. The result is that of these quadratic elements."
-        return Solved(second.couplings, second.solution, [warning, *_signs(second.solution)])
-    warnings = [f"Linear elements are too stiff in {name}, and may lock: {measured}. Use quadratic ones."]
+        return Solved(second.couplings, second.solution, [warning, *locking_signs(second.solution)])
+    warnings = list(locking_signs(solution, measured=True))
+    if change > _STIFF:
+        warnings.append(f"Linear elements are too stiff in {name}, and may lock: {measured}. Use quadratic ones.")
     rivals = [float(pressure.values.max()) for pressure in second.solution.facets]
-    return Solved(couplings, solution, warnings if change > _STIFF else [], rivals)
+    return Solved(couplings, solution, warnings, rivals)
 
 
 def _second_solve(linear: Problem, *, suspect: bool) -> Solved | None:
@@ -71,22 +70,6 @@ def _second_solve(linear: Problem, *, suspect: bool) -> Solved | None:
         return Solved(couplings, solve_facets(problem, couplings, [1.0])[0], [])
     except (NoSolutionError, TooLargeError, MemoryError):
         return None
-
-
-def _signs(solution: Solution) -> Iterator[str]:
-    """What one solution shows by itself, in the bodies that carry any strain to speak of."""
-    fields = {name: own for name, own in solution.fields.items() if not own.material.rigid}
-    strains = {name: np.abs(own.gradient + own.gradient.swapaxes(1, 2)).max() for name, own in fields.items()}
-    moved = max(np.abs(own.displacement).max() for own in fields.values()) / solution.problem.size
-    for name, own in fields.items():
-        quadratic = own.element.type.quadratic
-        if strains[name] <= max(_SLIGHT**2 * max(strains.values()), 1e-6 * moved):
-            continue
-        if not quadratic and own.plane == "strain" and own.material.nu > _NEARLY_INCOMPRESSIBLE:
-            yield f"Linear elements lock in {name}, whose nu is above {_NEARLY_INCOMPRESSIBLE}. Use quadratic ones."
-        elif (found := scatter(own)) > _SCATTERED:
-            remedy = "Refine the mesh" if quadratic else "Use quadratic ones"
-            yield f"The elements of {name} lock, or are too coarse: their strain scatters by {100 * found:.0f} %. {remedy}."
 
 
 def _force_change(first: Solution, second: Solution) -> float:

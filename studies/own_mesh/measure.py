@@ -184,16 +184,19 @@ class Reading:
 
     @cached_property
     def _turns(self) -> list[tuple[Side, Indices, Array]]:
-        """For each side: its facets in contact, and the largest angle between each and a neighbour, if both are flat."""
+        """For each side: its facets in contact, and each flat one's largest angle with a flat neighbour."""
         face, found = self.coupling.interface, []
+        pressed = face.shapes @ self.pressure.values > 0
+        if not pressed.any():  # chords may be all that keeps the surfaces apart
+            pressed = face.gaps < np.min([side.facets.sizes[side.facet] for side in face.sides], axis=0) / 10
         for side in face.sides:
-            facets, touching = side.facets, np.unique(side.facet[face.shapes @ self.pressure.values > 0])
+            facets, touching = side.facets, np.unique(side.facet[pressed])
             links = incidence(facets.vertices[touching], int(facets.vertices.max()) + 1)
             one, other = (links @ links.T).tocoo().coords
             normals, sizes = facets.centres[1][touching], facets.sizes[touching]
             angles = 2 * np.arcsin(np.minimum(np.linalg.norm(normals[one] - normals[other], axis=1) / 2, 1))
             # A side that followed the curve would sag by an eighth of its length times the angle.
-            slopes = 8 * facets.sags_of(facets.meshed)[touching] / sizes
+            slopes = 8 * facets.sags[touching] / sizes
             turns = np.zeros(len(touching))
             np.maximum.at(turns, one, angles * (np.maximum(slopes[one], slopes[other]) < _FLAT * angles))
             found.append((side, touching, turns))
@@ -247,10 +250,10 @@ def _extent(positions: Array, values: Array) -> tuple[float, float]:
     return edges[0], edges[1]
 
 
-def scatter(field: Field) -> float:
-    """How far the elements' own strain lies from the smoothed one, over the whole body (Zienkiewicz and Zhu)."""
+def scatter(field: Field, blocks: list[Indices]) -> float:
+    """How far the elements' own strain lies from the smoothed one, over some of its cells (Zienkiewicz and Zhu)."""
     size, squares = field.points.shape[1], np.zeros(2)
-    for block in field.blocks:
+    for block in filter(len, blocks):
         values = (own := element_of(block, size)).values(own.quadrature[0])
         for cells in np.array_split(block, 1 + len(block) // 2000):
             slopes, volumes = cell_gradients(field.points, cells)

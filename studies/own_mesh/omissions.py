@@ -29,15 +29,15 @@ def omissions(case: OwnMesh, regions: Regions) -> Iterator[str]:
 
 
 def adjustments(case: OwnMesh, couplings: Sequence[FacetCoupling], size: float) -> Iterator[str]:
-    """A deck's own gaps are not applied. That is refused where they would move a whole surface, and the case does not."""
+    """A deck's own gaps are not applied. One that would move a whole surface needs an interference in its place."""
     offsets = [_offset(coupling, size) for coupling in couplings]
     for adjustment in case.mesh.adjustments:
         reach, remark = adjustment.reach, adjustment.remark
         bears = reach is None or any(offset and offset <= reach for offset in offsets)
-        if bears and not any("interference" in contact.model_fields_set for contact in case.contact):
+        if bears and not any(contact.interference for contact in case.contact):
             raise CaseError(
-                f"file: {remark} would change the gap between the surfaces, and is not supported. Say what the "
-                "[[contact]] is to add to their overlap, as its interference, which may be 0"
+                f"file: {remark} would change the gap between the surfaces, and is not supported. Give the "
+                "[[contact]] that change as its interference, or remove it from the deck"
             )
         yield f"In {remark} is not applied: the gap is the mesh's, less any interference."
 
@@ -85,9 +85,9 @@ def _check_constraints(case: OwnMesh, owners: _Owners) -> None:
     for chain, nodes in owners.reached([own.nodes for own in constraints]):
         if not len(nodes):
             continue
-        within_rigid = any(np.isin(nodes, body).all() for body in owners.rigid)
-        if faulty := [index for index in chain if not (within_rigid and constraints[index].rigid)]:
-            raise CaseError(f"file: {constraints[faulty[0]].remark}")
+        faulty = [constraints[index] for index in chain if not constraints[index].rigid]
+        if faulty or not any(np.isin(nodes, body).all() for body in owners.rigid):
+            raise CaseError(f"file: {(faulty[0] if faulty else constraints[chain[0]]).remark}")
 
 
 def _left_out(case: OwnMesh, regions: Regions, owners: _Owners) -> Iterator[str]:

@@ -29,7 +29,7 @@ _DEEPEST = 0.2  # overlap, over the smaller body's size
 
 @dataclass
 class _Solid:
-    """Bodies that are bonded, by their places in the case, the file's `nodes` that they use, and each node's `piece`."""
+    """Bodies that are bonded, by their places in the case, the file's `nodes` that they use, and each one's `piece`."""
 
     members: list[int]
     nodes: Indices
@@ -273,6 +273,22 @@ class Model:
         for name, solid in self._solids.items():
             if name not in touching and not solid.supports:
                 raise CaseError(f"body.{solid.members[0]}: {name!r} is unsupported: it has no support and no contact")
+            if loose := self._loose_nodes(name):
+                self.regions.warnings.append(
+                    f"Loose: a piece of {name} at {place(self.regions.points[loose[0]])} has no support and no "
+                    "contact. If it belongs to the rest, merge their nodes."
+                )
+
+    def _loose_nodes(self, name: str) -> list[int]:
+        """Those in the pieces of an elastic body that nothing holds."""
+        solid = self._solids[name]
+        if self.problem.bodies[name].material.rigid:
+            return []
+        sides = [side for contact in self.problem.contacts for side in (contact.first, contact.second)]
+        labels = [support.boundary for support in solid.supports] + [label for body, label in sides if body == name]
+        piece = solid.piece[solid.nodes]
+        held = piece[np.concatenate([solid.boundaries[label].nodes for label in labels])]
+        return list(solid.nodes[~np.isin(piece, held)])
 
     def _check_overlap(self, index: int, coupling: FacetCoupling) -> None:
         size = min(np.ptp(self.problem.bodies[name].mesh.points, axis=0).max() for name in coupling.interface.bodies)
