@@ -19,7 +19,7 @@ _SAME_SOLID = "[RIHMST]*"
 
 @dataclass(frozen=True)
 class _Family:
-    """`pattern` matches the names of its types, and captures their number of nodes."""
+    """`pattern` matches the names of its types, and captures their number of nodes, or a beam's order."""
 
     pattern: str
     dimension: int
@@ -38,8 +38,7 @@ _FAMILIES = (
     _Family(r"C3D(\d+)\w*", 3, fault="are not plain elastic solids. Use a type such as C3D8 or C3D10"),
     _Family(r"(?:CPS|CPE|CAX)(\d)\w*", 2, fault="are not plain elastic solids. Use a type such as CPE4 or CAX8"),
     _Family(r"(?:T[23]D|R2D|RAX)(\d)\w*", 1),
-    _Family(r"B[23][13]()\w*", 1),
-    _Family(r"B[23](2)\w*", 1),
+    _Family(r"B[23]([123])\w*", 1),
 )
 
 
@@ -101,7 +100,7 @@ def elements(card: Card) -> Elements:
 def _line_nodes(name: str, digits: str) -> int:
     """A beam's name gives its order, and a truss's its nodes."""
     if name.startswith("B"):
-        return 3 if digits else 2
+        return 3 if digits == "2" else 2
     return int(digits)
 
 

@@ -75,6 +75,23 @@ def test_a_piece_that_nothing_holds_is_reported(tmp_path):
     assert said(run(keys, overrides=overrides), "Loose: a piece of upper at (4, 1)")
 
 
+def test_the_pieces_of_a_rigid_region_move_as_one(tmp_path):
+    keys = pads(tmp_path / "pads.inp", "CPE4", sets("ELSET", upper="block1, block2", lower="pad1, pad2"))
+    keys |= bodies(upper="rigid", lower=SOFT)
+    result = run(keys, overrides={"support.1.boundary": "block1-top", "support.1.displacement.x": 0})
+    assert said(result, "move as one")
+    keys["support"][1:] = [{"boundary": f"block{n}-top", "displacement": {"y": -n / 1000}} for n in (1, 2)]
+    with pytest.raises(CaseError, match="ask it to deform"):
+        run(keys)
+
+
+def test_a_collapsed_side_in_a_contact_is_refused(tmp_path):
+    wedge = (lambda u, v: np.array([0.5 + (u - 0.5) * v, 1 + v]), (1, 1))
+    path = decks.write(tmp_path / "tip.inp", "CPE4", {"a": box((0, 0), (1, 1), 2, 1), "b": wedge})
+    with pytest.raises(CaseError, match=r"collapsed side at \(0.5, 1\)"):
+        run(case(path, {"a": SOFT, "b": SOFT}, [["a", "b"]], plane="strain"))
+
+
 def test_a_region_in_a_contact_stays_bonded_to_its_neighbour(tmp_path):
     blocks = {"a": box((0, 0), (1, 2), 1, 2), "c": box((0, 2), (1, 3), 2, 1)}
     path = decks.write(tmp_path / "layers.inp", "CPE4", blocks, sets("ELSET", core="1", coat="2"))

@@ -55,6 +55,10 @@ def _solved(case: OwnMesh, model: Model) -> dict[str, Any]:
         raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
     except TooLargeError as error:
         raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
+    except ValueError as error:
+        if "rigid body" not in str(error):
+            raise
+        raise CaseError(f"support: {error}. Give each part that moves by itself a [[body]]") from None
     solution = solved.solution
     for index, pressure in zip(model.serves, solution.facets, strict=True):
         if between := obstacle(solution.problem, pressure):

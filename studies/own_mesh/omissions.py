@@ -63,7 +63,7 @@ class _Owners:
             if not given.material:
                 self.rigid.append(body.nodes)
 
-    def chains(self, rows: list[Indices]) -> Indices:
+    def _chains(self, rows: list[Indices]) -> Indices:
         """A number for each row of nodes. Rows that are joined outside the bodies have the same."""
         count = len(self.used)
         ends = [np.column_stack([np.full(len(own), count + index), own]) for index, own in enumerate(rows)]
@@ -72,7 +72,7 @@ class _Owners:
     def reached(self, rows: list[Indices]) -> Iterator[tuple[list[int], Indices]]:
         """Each chain's rows, and its nodes in the bodies."""
         members: dict[int, list[int]] = {}
-        for index, chain in enumerate(self.chains(rows).tolist()):
+        for index, chain in enumerate(self._chains(rows).tolist()):
             members.setdefault(chain, []).append(index)
         for own in members.values():
             nodes = np.concatenate([rows[index] for index in own])

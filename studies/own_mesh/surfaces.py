@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._errors import CaseError
 from ..kinds import OwnMesh
-from .regions import Regions, corners_of
+from .regions import Regions, corners_of, place
 
 Indices = NDArray[np.int64]
 #: The rows of each body's skin that are on one side of a contact.
@@ -36,9 +36,18 @@ def contact_surfaces(case: OwnMesh, regions: Regions, shared: Shared) -> Iterato
         for name, rows in zip(contact.between, (first, second), strict=True):
             if not any(map(len, rows)):
                 raise CaseError(f"{key}: {name!r} holds no part of the surface of any [[body]]")
+            _refuse_collapsed(regions, rows, f"{key}: {name!r}")
         if any(len(np.intersect1d(a, b)) for a, b in zip(first, second, strict=True)):
             raise CaseError(f"{key}: the two names share a part of one body's surface. Name one side with each")
         yield first, second
+
+
+def _refuse_collapsed(regions: Regions, surface: Surface, what: str) -> None:
+    """A facet has no normal where two of its corners lie in one place."""
+    for body, rows in zip(regions.bodies, surface, strict=True):
+        corners = regions.points[corners_of(body.skin[rows], regions.dimension - 1)]
+        if len(twice := corners[np.all(corners == np.roll(corners, 1, axis=1), axis=2)]):
+            raise CaseError(f"{what} has a collapsed side at {place(twice[0])}. Mend the mesh there")
 
 
 def _share_out(first: Surface, second: Surface, common: dict[int, Indices]) -> None:
