@@ -69,12 +69,15 @@ class Roller:
         rough = solved(3 * math.sqrt(4 * self.line_load / (math.pi * self.modulus * curvature)), (61, 201))
         return solved(rough.across[rough.pressure.any(axis=1)].max() + 2 * rough.cell[0], cells)
 
-    def answer(self, cells: tuple[int, int] = (81, 2501)) -> dict[str, float]:
+    def answer(self, cells: tuple[int, int] = (61, 4001)) -> dict[str, float]:
         """Each quantity that the finite elements report, under its name."""
         found = self.on_half_space(cells)
         (start, end), top, heaviest = found.ends, int(found.ridge.argmax()), int(found.line_load.argmax())
-        half_width, middle = found.half_width(heaviest), len(found.along) // 2
+        wide = np.flatnonzero(found.line_load > 0.8 * found.line_load[heaviest])
+        half_width, middle = max(map(found.half_width, wide[::5])), len(found.along) // 2
         starts = {(float(found.along[index]), 0.7 * half_width) for index in (top, heaviest)}
+        # Where the pressure falls steeply to a tip, the shear may be highest just beneath that.
+        starts |= {(tip - way * 0.15 * half_width, 0.2 * half_width) for tip, way in ((start, -1), (end, 1))}
         shear, depth = found.max_shear(self.nu, sorted(starts))
         return {
             "peak_pressure": float(found.ridge[top]),

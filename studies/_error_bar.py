@@ -41,7 +41,14 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
             uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
         fastest = step ** -min(order, 2 if "shear" in name or "stress" in name else 3 if name == "approach" else order)
-        bars[name] = max(trend(history[0], history[1], history[2], fastest), uneven, _ROUND_OFF * abs(history[-1]))
+        to_come = trend(history[0], history[1], history[2], fastest)
+        # A tip falls anywhere within an element, so changes that are no larger are scatter, and no trend.
+        if name == "half_length" and np.all(np.abs(np.diff(history)) < [own.unevenness[name] for own in levels[-3:-1]]):
+            to_come = min(to_come, abs(history[2] - history[1]))
+        bars[name] = max(to_come, uneven, _ROUND_OFF * abs(history[-1]))
+    for name, leader in last.follows.items():
+        if (bar := bars[leader]) is not None:
+            bars[name] = bar * (last.values[name] or 0) / (last.values[leader] or 1)
     return bars
 
 

@@ -1,7 +1,7 @@
 """The reported quantities, read from one finite-element solution."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +22,7 @@ class Level:
 
     `unevenness` is the error that this mesh alone shows a quantity to have, and `probes` holds positions
     round the place where each pressure was read, clear of the contact's edges. The quantities `at_edge` are
-    unbounded if the pressure is, at an edge that the contact runs off.
+    unbounded if the pressure is, at an edge that the contact runs off. One that `follows` another is a multiple of it.
     """
 
     dofs: int
@@ -33,6 +33,7 @@ class Level:
     stresses: Stresses
     at_edge: tuple[str, ...]
     patches: int | None = None
+    follows: dict[str, str] = field(default_factory=dict)
 
     def unbounded(self) -> "Level":
         values = {name: None if name in self.at_edge else value for name, value in self.values.items()}
@@ -55,7 +56,8 @@ def measure(assembly: Assembly, solution: Solution) -> Level:
         at_edge.append("centre_pressure")
     values: dict[str, float | None] = {name: value for name, (value, _) in readings.items()}
     unevenness = {name: uneven for name, (_, uneven) in readings.items()}
-    return Level(solution.dofs, pressure, values, unevenness, positions, stresses, tuple(at_edge), patches)
+    follows = {"peak_traction": "peak_pressure"} if "peak_traction" in values and not assembly.sticks else {}
+    return Level(solution.dofs, pressure, values, unevenness, positions, stresses, tuple(at_edge), patches, follows)
 
 
 def contact_readings(assembly: Assembly, solution: Solution) -> dict[str, Reading]:

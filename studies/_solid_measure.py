@@ -15,7 +15,9 @@ Array = NDArray[np.float64]
 
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
 _STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths
-_TIP, _BEARING = 0.3, 0.02  # the same for the free tip of a line, and for an end that bears a good load
+_TIP, _BEARING = 0.3, 0.02  # the same for the tip of a line whose load falls steeply, and for an end that bears a load
+_STEEP = (0.45, 0.6)  # the load one element from a tip, over that three from it: about a parabola's, and a steep one's
+_SHALLOW = 0.018  # the relative error of a peak of shear that lies one element deep; it falls as that depth squared
 _SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
 _PLACE = ("peak_across", "peak_along")
 _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
@@ -83,8 +85,10 @@ def _tip_doubt(pressure: PressureMap, side: int) -> float:
     """How far from where it was found one end of a line of contact may lie."""
     tip = pressure.extent[1, side]
     size = pressure.element_size(1, tip)
-    bears = pressure.section(tip)[0] > 0.7 * pressure.section(tip + size * (-1 if side else 1))[0]
-    return size * (_BEARING if bears else _TIP)
+    at_tip, near, far = (pressure.section(tip + steps * size * (-1 if side else 1))[0] for steps in (0, 1, 3))
+    if at_tip > 0.7 * near:
+        return _BEARING * size
+    return size * float(np.interp(near / (far or np.inf), _STEEP, (_PLACING, _TIP)))
 
 
 def _searched(assembly: Assembly, pressure: PressureMap) -> Array:
@@ -105,14 +109,13 @@ def _stresses(assembly: Assembly, solution: Solution, ends: Array) -> Stresses:
     body, peak = max(peaks.items(), key=lambda item: item[1].value)
     surface = solution.problem.bodies[body].mesh.boundary("contact").surface
     assert surface is not None
-    depth, placing = (
-        np.linalg.norm(surface.point(project(surface, peak.point)) - peak.point),
-        _DEPTH_PLACING * peak.element_size,
-    )
+    depth = np.linalg.norm(surface.point(project(surface, peak.point)) - peak.point)
+    placing = _DEPTH_PLACING * peak.element_size
+    shallow = _SHALLOW / max(float(depth) / peak.element_size, 1) ** 2 if depth > placing else 0.0
     readings = [
-        (peak.value, peak.spread),
+        (peak.value, max(peak.spread, shallow * peak.value)),
         (float(depth) * (depth > placing), placing),
-        (peaks[names[0]].value, peaks[names[0]].spread),
+        (peaks[names[0]].value, max(peaks[names[0]].spread, shallow * peak.value * (body == names[0]))),
     ]
     return Stresses(dict(zip(keys, readings, strict=False)), body, peak.on_limit)
 

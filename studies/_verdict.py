@@ -1,5 +1,6 @@
 """Judging a model against the finite-element answer. The mesh's error and the model's are kept apart."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,8 @@ def judged(*, patch: bool) -> tuple[str, ...]:
 def judge(model: Model, fem: FemResult | None, accept: float, on: Sequence[str] | None = None) -> ModelResult:
     """A model holds if it is within `accept` wherever the true value lies. `on` names quantities.
 
-    That is anywhere in the error bar, and beyond it by the strain, which linear elasticity leaves open.
+    The mesh leaves it open by the error bar, and linear elasticity by the strain. The two are independent, and so
+    add as their squares.
     """
     deviation: dict[str, float] = {}
     verdicts: list[Verdict] = []
@@ -46,7 +48,7 @@ def _verdict(predicted: float | None, estimate: Estimate | None, accept: float, 
         return "undecided"
     if predicted is None:
         return "fails"
-    doubt = estimate.error + strain * abs(estimate.value)
+    doubt = math.hypot(estimate.error, strain * estimate.value)
     low, high = estimate.value - doubt, estimate.value + doubt
     if (1 - accept) * high <= predicted <= (1 + accept) * low:
         return "holds"
