@@ -15,6 +15,10 @@ from .problem import Body, History, Hub, Problem, Support
 Array = NDArray[np.float64]
 
 
+class DeformedError(ValueError):
+    """A rigid body's supports are no rigid motion."""
+
+
 class CondensedBody:
     """Displacement = `loaded` + `deflection`(contact forces) + `modes` · amplitudes.
 
@@ -163,5 +167,5 @@ def _turn(points: Array, hub: Hub) -> Array:
 def _rigid_fit(motions: Array, held: NDArray[np.bool_], prescribed: Array) -> Array:
     displacement = motions @ np.linalg.lstsq(motions[held], prescribed[held])[0]
     if np.any(np.abs(displacement - prescribed)[held] > 1e-9 * np.abs(prescribed).max()):
-        raise ValueError("the supports of a rigid body ask it to deform")
+        raise DeformedError("the supports of a rigid body ask it to deform")
     return np.asarray(displacement)

@@ -32,7 +32,7 @@ _THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the th
 class Scheme:
     """How meshes of one dimension are refined: from the `coarsest` fineness, by `step` at a time.
 
-    `order` is as `error_bars` takes it. Contact size and stresses may be `looser` tolerances out.
+    `order` is as `error_bars` takes it. Contact size and stresses may be so many times `looser` than the tolerance.
     A size is never asked for within less than `closest_size`, where it converges far more slowly than the pressure.
     `extra_levels` are spent on stresses alone, or on the pressure at a sharp edge.
     """
@@ -40,7 +40,7 @@ class Scheme:
     coarsest: float
     step: float
     order: int
-    looser: float
+    looser: tuple[float, float]
     closest_size: float
     extra_levels: int
     first_grading: Callable[[Assembly, float], Any]
@@ -49,14 +49,14 @@ class Scheme:
     @staticmethod
     def of(assembly: Assembly) -> "Scheme":
         if assembly.solid:
-            return Scheme(0.8, 1.25, 4, 2, 0.02, 1, SolidGrading.first, measure_solid)
-        return Scheme(0.5, 1.5, 2, 5, 0, 2, Grading.first, measure)
+            return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1, SolidGrading.first, measure_solid)
+        return Scheme(0.5, 1.5, 2, (5, 5), 0, 2, Grading.first, measure)
 
     def misses(self, level: Level, errors: dict[str, float | None], tolerance: float) -> Misses:
         # Where a contact carries a small share, that share is itself known less closely.
         tolerance /= max(level.values.get("load_share", 1) or 0, tolerance)
-        loose = self.looser * tolerance
-        return misses(level, errors, pressure=tolerance, size=max(loose, self.closest_size), stress=loose)
+        size, stress = (factor * tolerance for factor in self.looser)
+        return misses(level, errors, pressure=tolerance, size=max(size, self.closest_size), stress=stress)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import pytest
@@ -225,3 +226,39 @@ def test_the_blocking_contour_takes_any_pair_even_one_that_does_not_exist(tmp_pa
     assert all(row["x1"] > 0.4 for row in done.rows())
     with pytest.raises(CaseError, match="has its own cases"):
         study("hertz-limits", out=tmp_path, case=STANDARD)
+
+
+SIXTEEN = {
+    "kind": "involute-gears",
+    "module": 3,
+    "face_width": 32,
+    "torque": "100 N*m",
+    "pinion": {"teeth": 16, "material": "steel"},
+    "wheel": {"teeth": 41, "material": "steel"},
+}
+
+
+@pytest.mark.parametrize("teeth", [16, 12])
+def test_an_undercut_pinion_is_solved_as_it_is_cut(teeth):
+    result = run(SIXTEEN, overrides={"pinion.teeth": teeth, "positions": [0.0], "tolerance": 0.01})
+    assert (result.fem.converged, result.models["hertz"].verdict) == (True, "holds")
+    assert any("pinion is undercut" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("teeth", [10, 12, 14])
+def test_an_undercut_tooth_is_what_the_rolling_rack_leaves(teeth):
+    """The rack's corner is rolled past the gear. It must graze the tooth's fillet, and never cut into its flank."""
+    case = read_case(SIXTEEN, {"pinion.teeth": teeth})
+    gear, pitch, angle = case.gears["pinion"], 1.5 * teeth, math.radians(20)
+    depth, radius = (3 * value for value in gear.cutter)
+    centre = complex(3 * math.pi / 4 + (depth - radius) * math.tan(angle) + radius / math.cos(angle), radius - depth)
+    travel = np.linspace(-25, 25, 50001)
+    path = (centre + travel + 1j * pitch) * np.exp(1j * travel / pitch)
+
+    def clearance(curve):
+        points = curve.point(np.linspace(0, curve.length, 30)) @ [1, 1j]
+        return np.abs(points[:, None] - path).min(axis=1) - radius
+
+    assert clearance(gear.tooth.fillet) == pytest.approx(0, abs=1e-5)
+    assert clearance(gear.tooth.flank[-1]).min() == pytest.approx(0, abs=1e-5)
+    assert case.pair.path[0] == pytest.approx(gear.first_roll - pitch * math.sin(angle))

@@ -73,6 +73,13 @@ def test_crossed_helical_gears_press_as_two_cylinders():
     assert list(first_mesh(case).values()) == pytest.approx([0, 0, 0], abs=0.03)
 
 
+def test_hertz_gets_no_verdict_on_his_own_cylinders():
+    result = run("crossed-helical", overrides={"wheel.material": "rigid", "tolerance": 0.05})
+    assert abs(result.models["hertz"].deviation["peak_pressure"]) < 0.01
+    assert (result.fem.converged, result.models["hertz"].verdict) == (True, "undecided")
+    assert "Hertz's own two cylinders" in result.fem.no_verdict
+
+
 @pytest.mark.parametrize(("run_in", "passes"), [(0, False), (1, True)])
 def test_the_scuffing_check(run_in, passes):
     rating = run("crossed-helical", overrides={"torque": 1.5e4, "scuffing.run_in": run_in}, analytic_only=True).rating

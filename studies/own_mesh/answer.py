@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ...fem import NoSolutionError
 from ...fem._complementarity import TooLargeError
+from ...fem._condensed import DeformedError
 from ...fem._facet_obstacles import obstacle
 from ...fem._free_motions import UnsupportedError
 from ...meshes.mesh import cell_type
@@ -55,9 +56,7 @@ def _solved(case: OwnMesh, model: Model) -> dict[str, Any]:
         raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
     except TooLargeError as error:
         raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
-    except ValueError as error:
-        if "rigid body" not in str(error):
-            raise
+    except DeformedError as error:
         raise CaseError(f"support: {error}. Give each part that moves by itself a [[body]]") from None
     solution = solved.solution
     for index, pressure in zip(model.serves, solution.facets, strict=True):

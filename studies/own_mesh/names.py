@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...meshes._named import Group, NamedMesh
 from .._errors import CaseError
+from .._numbers import plain_spaces
 from .._schema import suggest
 
 Indices = NDArray[np.int64]
@@ -31,9 +32,14 @@ class Meaning:
         return np.unique(np.concatenate([self.single, *(table.ravel() for table in self.tables)]))
 
 
+def folded(name: str) -> str:
+    """Without what the eye does not see in a name: its letter case, and the sort of its spaces."""
+    return plain_spaces(name).strip().casefold()
+
+
 def find(mesh: NamedMesh, name: str, key: str) -> Group:
     groups = mesh.groups
-    found = [name] if name in groups else [own for own in groups if own.strip().casefold() == name.casefold()]
+    found = [name] if name in groups else [own for own in groups if folded(own) == folded(name)]
     if len(found) != 1:
         raise CaseError(f"{key}: the mesh has {'several names like' if found else 'no'} {name!r}. {listed(mesh, name)}")
     if groups[found[0]].fault:

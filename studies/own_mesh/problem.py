@@ -17,6 +17,7 @@ from ...meshes import Boundary, Mesh
 from .._errors import CaseError
 from .._schema import suggest
 from ..kinds import OwnMesh
+from .names import folded
 from .omissions import adjustments, omissions
 from .regions import Regions, place
 from .surfaces import Shared, Surface, contact_surfaces, shared_sides
@@ -76,11 +77,7 @@ class Model:
 
     def _probed(self, index: int) -> str:
         probe, names = self._case.probe[index], [body.region for body in self._case.body]
-        name = (
-            probe.region
-            if probe.region in names
-            else {own.casefold(): own for own in names}.get(probe.region.casefold())
-        )
+        name = probe.region if probe.region in names else {folded(own): own for own in names}.get(folded(probe.region))
         if name is None:
             raise CaseError(
                 f"probe.{index}.region: there is no body {probe.region!r}. {suggest(probe.region, names, 'bodies')}"
