@@ -33,10 +33,10 @@ def free_surface_peak(
     order = [index for axis in range(size) for index in (axis, size + axis)]
     values = values.reshape(*counts, *[2] * size).transpose(order).reshape([2 * count for count in counts])
 
-    top = np.argwhere(values == values.max())[0]
+    top: list[int] = np.argwhere(values == values.max())[0].tolist()
     near = smoothed = between = values
     for axis, own in enumerate(breaks):
-        taken, at_points, at_trials = _fit(own, int(top[axis]), _mirrored(field, boundary, counts, axis, mirrors))
+        taken, at_points, at_trials = _fit(own, top[axis], _mirrored(field, boundary, counts, axis, mirrors))
         near = near.take(taken, axis)
         smoothed, between = (
             np.moveaxis(np.tensordot(weights, each.take(taken, axis), (1, axis)), 0, axis)
@@ -66,7 +66,7 @@ def _mirrored(field: Field, boundary: Boundary, counts: list[int], axis: int, mi
     facets, local = boundary.facets.reshape(*counts, -1), element_of(boundary.facets, len(counts)).nodes
     near, found = 1e-9 * np.ptp(field.points[facets]), []
     for end in (0, -1):
-        edge = field.points[facets.take(end, axis)[..., local[:, axis] == -end]]
+        edge = field.points[np.moveaxis(facets, axis, 0)[end][..., local[:, axis] == -end]]
         if any(np.abs(edge[..., mirror.axis] - mirror.position).max() < near for mirror in mirrors):
             found.append(end)
     return found
