@@ -4,6 +4,7 @@ Units are N, mm, MPa, degrees, kW, rpm and hours. A place on the flanks is the w
 """
 
 from ._worm_gear import ContactLine, WormGear
+from ._worm_wear import MOST_BLOCKS as MOST_BLOCKS
 from ._worm_wear import FlankContact, FlankWear, WearLaw, flank_contact, flank_wear
 
 __all__ = ["ContactLine", "FlankContact", "FlankWear", "WearLaw", "WormGear", "flank_contact", "flank_wear"]

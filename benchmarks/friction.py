@@ -12,8 +12,8 @@ from timing import measure
 
 from osculant.fem import Load, solve
 from osculant.studies import run
-from osculant.studies._case_file import read_case
-from osculant.studies._refinement import solutions
+from osculant.studies.convergence.refinement import solutions
+from osculant.studies.kinds.case_file import read_case
 
 #: The largest in-plane shear over the peak pressure, in full sliding, for each friction.
 SLIDING_SHEAR = {0.1: 0.3048, 0.2: 0.3190, 0.3: 0.3449}

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from osculant.studies._case_file import read_case
-from osculant.studies.kinds.worm_flank import WormFlank
+from osculant.studies.kinds.case_file import read_case
+from osculant.studies.kinds.worm.flank import WormFlank
 
 
 def main() -> None:

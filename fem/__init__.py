@@ -3,7 +3,7 @@
 Describe a `Problem`, and `solve` it. Any consistent units will do. Tension is positive.
 """
 
-from ._complementarity import NoSolutionError
+from .errors import NoSolutionError
 from .facet_pressure import FacetPressure
 from .field import Field, Stress
 from .pressure import Patch, Pressure

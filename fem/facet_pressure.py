@@ -1,12 +1,14 @@
 """The tractions between two faceted surfaces."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ._facet_pairing import Side
+if TYPE_CHECKING:
+    from .coupling._facet_pairing import Side
 
 Array = NDArray[np.float64]
 
@@ -20,7 +22,7 @@ class Interface:
     """
 
     bodies: tuple[str, str]
-    sides: tuple[Side, Side]
+    sides: tuple["Side", "Side"]
     areas: Array
     normals: Array
     gaps: Array

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..analytic.materials import Material, Plane
 from ..meshes.mesh import Mesh, with_image
-from ._elasticity import jacobians, lame_constants
-from ._elements import Element, element_of, inverse
+from .bodies._elasticity import jacobians, lame_constants
+from .bodies._elements import Element, element_of, inverse
 from .problem import Mirror, Problem
 
 Array = NDArray[np.float64]

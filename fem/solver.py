@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ._complementarity import NoSolutionError, TooLargeError, UnheldError
-from ._facet_mortar import FacetCoupling, couple_facets
-from ._system import CondensedProblem
+from .contact._system import CondensedProblem
+from .coupling._facet_mortar import FacetCoupling, couple_facets
+from .errors import NoSolutionError, TooLargeError, UnheldError
 from .facet_pressure import FacetPressure
 from .field import Field, body_fields
 from .pressure import Pressure

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ._cells import CellType as CellType
-from ._cells import cell_type as cell_type
+from .cells import CellType as CellType
+from .cells import cell_type as cell_type
 from .curves import Curve
 
 #: From points of a section (..., 2), and the values of t to which they are carried (...), to points in space.

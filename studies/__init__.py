@@ -4,11 +4,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._case_file import example, examples
     from ._errors import CaseError
     from ._result import Estimate, FemResult, Finding, ModelResult, Result
     from ._run import run
     from ._stored import load, view
+    from .kinds.case_file import example, examples
     from .research import study
     from .sweeps.grid import sweep
     from .sweeps.summary import Sweep
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # Each name is loaded at its first use, so that a command starts with no more than it needs.
 _HOMES = {
-    "_case_file": ("example", "examples"),
+    "kinds.case_file": ("example", "examples"),
     "_result": ("Estimate", "FemResult", "Finding", "ModelResult", "Result"),
     "_run": ("run",),
     "_errors": ("CaseError",),

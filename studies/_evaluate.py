@@ -10,18 +10,18 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from ..fem import Field, NoSolutionError
-from ..fem._factors import cores
+from ..fem.bodies import cores
 from ..meshes import MeshingError
 from ..meshes.curves import Placement
-from ._cautions import cautions, contact_strain
-from ._cycle import highest_places
-from ._pressure_table import pressure_table, solid_tables
-from ._refinement import Refinement, refine, require_memory
 from ._result import NO_SOLUTION, Estimate, FemResult, ModelResult, Result
 from ._threads import one_blas_thread, side_by_side
-from ._verdict import judge
+from .convergence.cautions import cautions, contact_strain
+from .convergence.cycle import highest_places
+from .convergence.pressure_table import pressure_table, solid_tables
+from .convergence.refinement import Refinement, refine, require_memory
 from .kinds import Assembly, Case, OwnMesh, Station
-from .kinds._base import Computed, Cycle, Progress
+from .kinds.base import Computed, Cycle, Progress
+from .verdicts.judge import judge
 
 _PACKAGES = ("osculant", "numpy", "scipy", "scikit-fem", "gmsh")
 
@@ -88,7 +88,7 @@ class _Survey:
 
 def evaluate(case: Case, *, analytic_only: bool, progress: Progress) -> Result:
     if isinstance(case, OwnMesh):
-        from .own_mesh.answer import answer
+        from .convergence.answer import answer
 
         found = answer(case, analytic_only=analytic_only, progress=progress)
         return Result(kind=case.kind, case=case.model_dump(), versions=versions(), models={}, **found)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ._case_file import CaseSource, read_case, source_files
-from ._curves import CurveFiles, named_files, read_curves, with_curves
 from ._errors import CaseError
 from ._evaluate import Interrupted, evaluate
-from ._own_models import Formulas, OwnModels
 from ._result import Result
+from .kinds.case_file import CaseSource, read_case, source_files
 from .output.destination import check_destination, moved_input
 from .output.folder import RESULT_FILES, rescue, write_folder
+from .verdicts.curves import CurveFiles, named_files, read_curves, with_curves
+from .verdicts.own_models import Formulas, OwnModels
 
 
 def run(

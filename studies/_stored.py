@@ -18,6 +18,6 @@ def view(folder: str | os.PathLike[str]) -> None:
     result = load(folder)
     if not result.fields:
         raise CaseError(f"{folder} holds no stress field. Run the case again without --analytic-only")
-    from .output.window import show  # loads VTK
+    from .pictures.window import show  # loads VTK
 
     show(result)

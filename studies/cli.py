@@ -16,7 +16,7 @@ from rich.text import Text
 
 from .. import studies
 from ._errors import CaseError
-from ._numbers import plain_spaces
+from .inputs.numbers import plain_spaces
 
 CHECK_FAILED, BAD_INPUT, FELL_SHORT = 1, 2, 3
 _REPORT, _TABLE = "report.html", "sweep.csv"
@@ -171,7 +171,7 @@ def _verify(
     full: Annotated[bool, typer.Option("--full", help="Add the checks in three dimensions.")] = False,
 ) -> None:
     """Check this installation against published cases and exact solutions, and write a report."""
-    from .output.terminal import print_verification
+    from .verification.terminal import print_verification
 
     out = out or Path("results") / "verify"
     with _progress() as progress:
@@ -227,7 +227,7 @@ def _print_sweep(done: "studies.Sweep") -> None:
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:
-    from ._case_file import parse_value
+    from .kinds.case_file import parse_value
 
     return {key: parse_value(text) for key, text in _pairs("--set", settings or [], "roller.bore_radius=5").items()}
 

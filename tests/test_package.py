@@ -20,16 +20,43 @@ ROOT = Path(__file__).parent.parent
 LAYERS = ("analytic", "meshes", "fem", "studies")
 
 
-def imports(layer):
-    """Every module that a layer's files import, with the package's own given from the layer down."""
-    for path in (ROOT / layer).rglob("*.py"):
+def imported(folder):
+    """Every module that a folder's files import, with each name taken from it. Ours are given from the layer down."""
+    for path in (ROOT / folder).rglob("*.py"):
         package = path.relative_to(ROOT).parts[:-1]
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import):
-                yield from (alias.name.removeprefix("osculant.") for alias in node.names)
+                yield from ((alias.name.removeprefix("osculant."), "") for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 base = package[: len(package) - node.level + 1] if node.level else ()
-                yield ".".join([*base, node.module or node.names[0].name]).removeprefix("osculant.")
+                for alias in node.names:
+                    yield ".".join([*base, node.module or alias.name]).removeprefix("osculant."), alias.name
+
+
+def imports(folder):
+    return {module for module, _ in imported(folder)}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_no_layer_takes_what_another_keeps_private(layer):
+    others = [f"{module}.{name}" for module, name in imported(layer) if module.split(".")[0] in {*LAYERS} - {layer}]
+    assert [name for name in others if "._" in name] == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        ("fem/bodies", "fem.coupling fem.contact fem.stresses"),
+        ("fem/coupling", "fem.contact fem.stresses"),
+        ("meshes/shapes", "meshes.readers"),
+        ("meshes/readers", "meshes.shapes"),
+        ("studies/output", "studies.verification studies.research studies.sweeps"),
+        ("studies/pictures", "studies.verification studies.research studies.sweeps"),
+    ],
+)
+def test_a_folder_keeps_to_what_it_may_touch(folder, barred):
+    assert imports(folder)
+    assert [module for module in imports(folder) if module.startswith(tuple(barred.split()))] == []
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])
@@ -39,7 +66,7 @@ def test_imports_run_one_way(layer):
 
 def test_no_closed_form_reaches_the_solver():
     below = {module for module in imports("fem") if module.startswith(("analytic", "meshes"))}
-    assert below == {"analytic.materials", "meshes.mesh", "meshes.curves"}
+    assert below == {"analytic.materials", "meshes.arrays", "meshes.mesh", "meshes.curves"}
     assert not [module for module in imports("meshes") if module.startswith("analytic")]
 
 

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from osculant.benchmarks.peers.problems import PROBLEMS
 from osculant.fem import Problem, solve
-from osculant.studies._case_file import read_case
-from osculant.studies._refinement import Scheme
 from osculant.studies._threads import one_blas_thread
-
-from .problems import PROBLEMS
+from osculant.studies.convergence.refinement import Scheme
+from osculant.studies.kinds.case_file import read_case
 
 
 def meshed(name: str, fineness: float) -> Problem:

@@ -2,27 +2,28 @@
 
 import importlib
 
-from ._assembly import Assembly
-from ._base import Case, Station
-from .mesh import OwnMesh
+from .assembly import Assembly
+from .base import Case, Station
+from .own_mesh.keys import OwnMesh
 
-#: Each kind's class, in the module that has the kind's name. It is loaded at its first use.
+#: Each kind's module and class. It is loaded at its first use.
 KINDS = {
-    "cam-butt": "CamButt",
-    "crossed-helical": "CrossedHelical",
-    "cylinders": "Cylinders",
-    "ellipsoids": "Ellipsoids",
-    "involute-gears": "InvoluteGears",
-    "mesh": "OwnMesh",
-    "novikov": "Novikov",
-    "pin-in-hole": "PinInHole",
-    "roller-in-tooth": "RollerInTooth",
-    "worm-flank": "WormFlank",
+    "cam-butt": ".cam_butt:CamButt",
+    "crossed-helical": ".gears.crossed_helical:CrossedHelical",
+    "cylinders": ".cylinders:Cylinders",
+    "ellipsoids": ".ellipsoids:Ellipsoids",
+    "involute-gears": ".gears.involute:InvoluteGears",
+    "mesh": ".own_mesh.keys:OwnMesh",
+    "novikov": ".gears.novikov:Novikov",
+    "pin-in-hole": ".pin_in_hole:PinInHole",
+    "roller-in-tooth": ".roller_in_tooth:RollerInTooth",
+    "worm-flank": ".worm.flank:WormFlank",
 }
 
 
 def kind_class(kind: str) -> type[Case]:
-    found: type[Case] = getattr(importlib.import_module(f".{kind.replace('-', '_')}", __name__), KINDS[kind])
+    module, _, name = KINDS[kind].partition(":")
+    found: type[Case] = getattr(importlib.import_module(module, __name__), name)
     return found
 
 

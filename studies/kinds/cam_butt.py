@@ -9,15 +9,16 @@ from pydantic import model_validator
 
 from ...analytic import cam, contact_modulus
 from ...fem import Load
-from ...meshes import Outline, _butts, _solids
-from ...meshes import _round_bodies as shapes
-from .._ellipse_model import crowned
-from .._models import NARROW, Model, RoundPair
+from ...meshes import Outline
+from ...meshes.shapes import butts, solids
+from ...meshes.shapes import round_bodies as shapes
 from .._result import FemResult
-from .._schema import Angle, BodyTable, Force, Length, SignedRadius, Stress, WrongKeyError, must, optional
-from ._assembly import AXIS, CLAMPED, GUIDED, Assembly, Part, touching
-from ._base import Case, Station
-from ._solid_keys import Crowned, Dimensioned
+from ..inputs.schema import Angle, BodyTable, Force, Length, SignedRadius, Stress, WrongKeyError, must, optional
+from ..models.ellipse import crowned
+from ..models.line import NARROW, Model, RoundPair
+from .assembly import AXIS, CLAMPED, GUIDED, Assembly, Part, touching
+from .base import Case, Station
+from .solid_keys import Crowned, Dimensioned
 
 _FLANGE = 4  # a flange's default length, in thicknesses
 _CAM = 20  # the size of the cam, in butt radii, or at most this many lengths of the butt's sheet
@@ -153,13 +154,13 @@ class CamButt(Dimensioned, Case):
         return warnings
 
     @property
-    def _profile(self) -> _solids.Drop:
+    def _profile(self) -> solids.Drop:
         return self.butt.profile(self.butt.length, self.line_load, self._modulus)
 
     def _solid(self) -> Assembly:
         sweeps = {
-            "butt": _solids.prism(self.butt.length, self._profile, half=True),
-            "cam": _solids.prism(self.cam.width or self.butt.length, np.zeros_like, half=True),
+            "butt": solids.prism(self.butt.length, self._profile, half=True),
+            "cam": solids.prism(self.cam.width or self.butt.length, np.zeros_like, half=True),
         }
         return self._section().swept(sweeps, self._length)
 
@@ -203,9 +204,9 @@ class CamButt(Dimensioned, Case):
         if butt.thickness is None:
             return shapes.cap(butt.radius, butt.radius, above=True)
         if not butt.flanged:
-            return _butts.plain(butt.radius, butt.thickness, self.cam_angle)
+            return butts.plain(butt.radius, butt.thickness, self.cam_angle)
         angle = self.cam_angle if butt.flange_angle is None else butt.flange_angle
-        return _butts.flanged(butt.radius, butt.thickness, self.cam_angle, angle, self._reach)
+        return butts.flanged(butt.radius, butt.thickness, self.cam_angle, angle, self._reach)
 
     def _with_sheet(self, model: Model) -> Model:
         """The model, with the assumptions that a thin sheet breaks."""

@@ -6,11 +6,11 @@ from typing import Literal
 from pydantic import model_validator
 
 from ...fem import Load, Support
-from ...meshes import _round_bodies as shapes
-from .._models import Model, RoundPair
-from .._schema import BodyTable, SignedRadius, WrongKeyError
-from ._assembly import AXIS, CLAMPED, Assembly, Part, touching
-from ._round import SLIDING, RoundCase
+from ...meshes.shapes import round_bodies as shapes
+from ..inputs.schema import BodyTable, SignedRadius, WrongKeyError
+from ..models.line import Model, RoundPair
+from .assembly import AXIS, CLAMPED, Assembly, Part, touching
+from .round_keys import SLIDING, RoundCase
 
 _SIZE = 20  # of a body that is flat or nearly so, in radii of the other
 _PLATE = 100  # of the plate round a concave body, in its own radii

@@ -10,12 +10,12 @@ from pydantic import BeforeValidator, model_validator
 
 from ...analytic import OutsideModelError
 from ...fem import Load, Support
-from ...meshes._solids import torus
-from .._ellipse_model import PointPair
+from ...meshes.shapes.solids import torus
 from .._result import FemResult
-from .._schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError, optional
-from ._assembly import AXIS, MIDDLE, Assembly, Part, touching
-from ._base import Case, Station
+from ..inputs.schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError, optional
+from ..models.ellipse import PointPair
+from .assembly import AXIS, MIDDLE, Assembly, Part, touching
+from .base import Case, Station
 
 _SIZE = 2.5  # of a flat or gently curved body, in the least radius of the two
 

@@ -5,11 +5,11 @@ import math
 from pydantic import Field, model_validator
 
 from ...fem import Load
-from ...meshes import _round_bodies as shapes
-from .._models import Model, RoundPair
-from .._schema import BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError
-from ._assembly import AXIS, CLAMPED, Assembly, Part, touching
-from ._round import RoundCase
+from ...meshes.shapes import round_bodies as shapes
+from ..inputs.schema import BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError
+from ..models.line import Model, RoundPair
+from .assembly import AXIS, CLAMPED, Assembly, Part, touching
+from .round_keys import RoundCase
 
 _TIGHTEST = 1.1  # pin over hole; beyond this it is a slip of the pen, not a fit
 _NEARLY_INFINITE = 20  # plate over hole

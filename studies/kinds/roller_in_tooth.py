@@ -10,16 +10,16 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...analytic import contact_modulus
 from ...fem import Contact, Load, Mirror, Support
-from ...meshes import _round_bodies as shapes
-from ...meshes import _solids
 from ...meshes.curves import Placement
-from .._ellipse_model import crowned
-from .._models import Model, RoundPair
+from ...meshes.shapes import round_bodies as shapes
+from ...meshes.shapes import solids
 from .._result import FemResult
-from .._schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must, optional
-from ._assembly import AXIS, GUIDED, Assembly, Part, touching
-from ._round import RoundCase
-from ._solid_keys import Crowned, Dimensioned
+from ..inputs.schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must, optional
+from ..models.ellipse import crowned
+from ..models.line import Model, RoundPair
+from .assembly import AXIS, GUIDED, Assembly, Part, touching
+from .round_keys import RoundCase
+from .solid_keys import Crowned, Dimensioned
 
 _BLOCK = 10  # a tooth's default width and depth, in roller radii
 
@@ -103,9 +103,9 @@ class RollerInTooth(Dimensioned, RoundCase):
         # Tilted teeth start far enough apart just to touch the roller.
         back = -float(self._gap(min(self._lengths) * np.linspace(-0.5, 0.5, 2001)).min())
         sweeps = {
-            "roller": _solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
-            "tooth": _solids.prism(tooth_length, lambda z: slope * z - back, half=not slope),
-            "opposite tooth": _solids.prism(tooth_length, lambda z: back - slope * z, half=not slope),
+            "roller": solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
+            "tooth": solids.prism(tooth_length, lambda z: slope * z - back, half=not slope),
+            "opposite tooth": solids.prism(tooth_length, lambda z: back - slope * z, half=not slope),
         }
         solid = section.swept(sweeps, min(self._lengths))
         # Tilted teeth would squeeze the roller out along its axis.

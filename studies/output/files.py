@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from ...analytic.materials import Plane
 from ...fem import Field
 from ...meshes.mesh import cell_type
-from .._case_file import assembly_of, read_case
 from .._errors import CaseError
 from .._result import FORMAT, Result
 from ..kinds import OwnMesh
+from ..kinds.case_file import assembly_of, read_case
 
 RESULT, FIELDS = "result.json", "fields.vtu"
 #: The file of each of a result's tables.

@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from .._result import Result, fell_short
+from ..pictures.drawing import CAPTIONS, draw_pictures
 from .aside import new_subfolder
 from .files import FIELDS, RESULT, TABLES, files_of, write_numbers, write_result
 from .manifest import MANIFEST, read_index
-from .pictures import CAPTIONS, draw_pictures
 from .report import REPORT, write_report
 from .staging import Claim, publish, staged
 

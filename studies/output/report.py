@@ -7,8 +7,8 @@ from typing import Any
 
 from .._labels import QUANTITIES
 from .._result import Result
+from ..pictures.drawing import CAPTIONS
 from . import wording
-from .pictures import CAPTIONS
 from .rating_tables import rating_tables
 
 REPORT = "report.html"

@@ -1,7 +1,6 @@
 """A result as tables in the terminal."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -12,10 +11,7 @@ from .._result import Finding, Result
 from . import wording
 from .rating_tables import rating_tables
 
-if TYPE_CHECKING:
-    from ..verification import Verification
-
-_COLOURS = {
+COLOURS = {
     "holds": "green",
     "fails": "red",
     "undecided": "yellow",
@@ -29,7 +25,7 @@ def print_result(result: Result, console: Console) -> None:
     console.print(wording.title(result), style="bold")
     console.print(wording.headline(result))
     if rows := wording.quantity_rows(result):
-        table = _table("Finite elements", ["Value", "Mesh error"], "Unit")
+        table = new_table("Finite elements", ["Value", "Mesh error"], "Unit")
         for row in rows:
             table.add_row(row.label, row.value, row.error, row.unit)
         console.print(table)
@@ -39,12 +35,12 @@ def print_result(result: Result, console: Console) -> None:
     models = wording.model_rows(result)
     if result.fem:
         verdict = f"At {100 * result.case['accept']:g} %"
-        table = _table("Model", wording.judged_headers(result), verdict)
+        table = new_table("Model", wording.judged_headers(result), verdict)
         table.columns[0].no_wrap = True
         for model in models:
-            table.add_row(model.name, *model.cells, Text(model.verdict, _COLOURS[model.verdict]))
+            table.add_row(model.name, *model.cells, Text(model.verdict, COLOURS[model.verdict]))
     else:
-        table = _table("", [model.name for model in models], "Unit")
+        table = new_table("", [model.name for model in models], "Unit")
         for cells in wording.closed_form_rows(result):
             table.add_row(*cells)
     if models:
@@ -53,7 +49,7 @@ def print_result(result: Result, console: Console) -> None:
         for note in model.notes:
             console.print(f"{model.name}: {note}", soft_wrap=True)
     for heading, (header, *body) in rating_tables(result).items():
-        table = _table(header[0], header[1:-1], header[-1])
+        table = new_table(header[0], header[1:-1], header[-1])
         for cells in body:
             table.add_row(*cells)
         console.print(Text(f"\n{heading}", "bold"), table)
@@ -76,20 +72,6 @@ def print_findings(findings: Sequence[Finding], console: Console) -> None:
             console.print("", table)
 
 
-def print_verification(done: "Verification", console: Console) -> None:
-    from ..verification._tables import sections, summary
-
-    for section in sections(done):
-        (header, *rows), shown = section.rows, [2, 3, 4]
-        table = _table("", [header[index] for index in shown], header[-1])
-        for cells in rows:
-            table.add_row(
-                ": ".join(cells[:2]), *(cells[index] for index in shown), Text(cells[-1], _COLOURS[cells[-1]])
-            )
-        console.print(Text(section.heading, "bold"), table, *(f"{note}\n" for note in section.notes), sep="")
-    console.print(summary(done))
-
-
-def _table(first: str, figures: list[str], last: str) -> Table:
+def new_table(first: str, figures: list[str], last: str) -> Table:
     columns = [Column(header, justify="right", overflow="fold") for header in figures]
     return Table(first, *columns, last, box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._labels import QUANTITIES
 from .._result import Estimate, ModelResult, Result
-from .._verdict import judged
+from ..verdicts.judge import judged
 
 _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
 _NAMES = {

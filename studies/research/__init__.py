@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._case_file import CaseSource, read_table, source_files
 from .._errors import CaseError
-from .._own_models import Formulas, OwnModels
-from .._schema import suggest
+from ..inputs.schema import suggest
+from ..kinds.case_file import CaseSource, read_table, source_files
 from ..output.destination import check_destination
 from ..sweeps.pools import open_pool
 from ..sweeps.store import Point, Store
 from ..sweeps.summary import Summary, Sweep
 from ..sweeps.table import row
+from ..verdicts.own_models import Formulas, OwnModels
 from . import blocking_contour, cam_butt, close_curvature, hertz_limits, novikov, roller_ends, worm_wear
 from ._base import Row, Study
 

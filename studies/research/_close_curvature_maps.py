@@ -9,8 +9,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
-from ..output.colours import SERIES
-from ..output.figures import new_figure
+from ..pictures.colours import SERIES
+from ..pictures.figures import new_figure
 from ..sweeps.table import model_names
 from ._base import Row, column, distinct, where
 from ._close_curvature_findings import AGREE, MISS, MODELS, best_bore, error, lifts_off, searched, two_peaks

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ...analytic.involute import relative_strength
-from ..output.colours import SERIES
-from ..output.figures import new_figure
+from ..pictures.colours import SERIES
+from ..pictures.figures import new_figure
 from ._base import Row, column
 from ._contour_grid import Map, third
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...analytic import OutsideModelError
 from ...analytic.involute import BlockingContour, relative_strength, strength_from_stress
-from .._case_file import checked, read_table
 from .._errors import CaseError
 from .._result import Finding
-from ..kinds._drive import GEARS
-from ..kinds._involute_keys import InvoluteInputs
+from ..kinds.case_file import checked, read_table
+from ..kinds.gears.drive import GEARS
+from ..kinds.gears.involute_keys import InvoluteInputs
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, percent, where
 from ._contour_grid import Map, third

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytic import cam, cattaneo_mindlin
-from .._case_file import read_table
 from .._result import Finding
+from ..kinds.case_file import read_table
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, distinct, where
 
@@ -138,8 +138,8 @@ def _path_finding(rows: list[Row]) -> Finding:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.colours import SERIES
-    from ..output.figures import new_figure  # loads Matplotlib
+    from ..pictures.colours import SERIES
+    from ..pictures.figures import new_figure  # loads Matplotlib
 
     styles, own, fine = [SERIES[0], SERIES[1], SERIES[-1]], where(rows, part="friction"), np.linspace(0, 0.4, 41)
     axes = (figure := new_figure()).subplots()

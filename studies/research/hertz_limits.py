@@ -78,8 +78,8 @@ def _findings(rows: list[Row]) -> list[Finding]:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.colours import SERIES
-    from ..output.figures import new_figure  # loads Matplotlib
+    from ..pictures.colours import SERIES
+    from ..pictures.figures import new_figure  # loads Matplotlib
 
     figure = new_figure(12, 5)
     for axes, (quantity, label) in zip(figure.subplots(1, 3, sharey=True), _QUANTITIES.items(), strict=True):

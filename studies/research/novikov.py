@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._case_file import read_case, read_table
 from .._errors import CaseError
 from .._result import Finding
+from ..kinds.case_file import read_case, read_table
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, crossing, percent, where
 
@@ -126,8 +126,8 @@ def _hertz(row: Row, key: str, value: float) -> float:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.colours import STYLES
-    from ..output.figures import new_figure  # loads Matplotlib
+    from ..pictures.colours import STYLES
+    from ..pictures.figures import new_figure  # loads Matplotlib
 
     panels = (figure := new_figure(12, 4.8)).subplots(1, 3)
     dense = {

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._case_file import read_table
 from .._result import Finding
+from ..kinds.case_file import read_table
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, where
 
@@ -81,8 +81,8 @@ def _findings(rows: list[Row]) -> list[Finding]:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.colours import SERIES
-    from ..output.figures import new_figure  # loads Matplotlib
+    from ..pictures.colours import SERIES
+    from ..pictures.figures import new_figure  # loads Matplotlib
 
     panels = (figure := new_figure(11, 5)).subplots(1, 2, sharey=True)
     held: dict[str, dict[str, float]] = {"drop": {"tilt": 0}, "tilt": {"drop": _TILTED_DROP}}

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analytic.worm import FlankContact
-from .._case_file import read_case, read_table
 from .._labels import RATINGS
 from .._result import Finding
-from ..kinds.worm_flank import WormFlank
+from ..kinds.case_file import read_case, read_table
+from ..kinds.worm.flank import WormFlank
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, percent
 
@@ -149,8 +149,8 @@ def _findings(rows: list[Row]) -> list[Finding]:
 
 
 def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..output.colours import SERIES
-    from ..output.figures import new_figure  # loads Matplotlib
+    from ..pictures.colours import SERIES
+    from ..pictures.figures import new_figure  # loads Matplotlib
 
     rows = [row for row in rows if "points.0.position" in row]
     for row in rows:

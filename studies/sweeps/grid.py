@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._case_file import CaseSource, read_table, source_files
 from .._errors import CaseError
-from .._own_models import Formulas, OwnModels
+from ..kinds.case_file import CaseSource, read_table, source_files
 from ..output.destination import check_destination
+from ..verdicts.own_models import Formulas, OwnModels
 from .pools import open_pool
 from .store import Point, Store
 from .summary import Summary, Sweep

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .._labels import QUANTITIES
-from ..output.colours import styles
-from ..output.figures import new_figure, plain
 from ..output.wording import model_name
+from ..pictures.colours import styles
+from ..pictures.figures import new_figure, plain
 from .table import model_names, numbers, read_rows
 from .validity import validity_map
 

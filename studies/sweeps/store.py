@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from .._case_file import read_case
 from .._errors import CaseError
 from .._evaluate import versions
-from .._own_models import OwnModels
 from .._result import Result
 from ..kinds import OwnMesh
+from ..kinds.case_file import read_case
 from ..output.aside import Aside
 from ..output.manifest import is_plain, read_sealed, sealed
+from ..verdicts.own_models import OwnModels
 from .pools import Pool
 from .snapshots import Snapshots
 

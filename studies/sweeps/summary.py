@@ -76,7 +76,7 @@ class Summary:
         with staged(folder) as staging:
             statuses = dict(write_table(points, store, staging / TABLE))
             if draw:
-                from ..output.figures import save  # loads Matplotlib
+                from ..pictures.figures import save  # loads Matplotlib
 
                 for name, figure in draw(staging / TABLE):
                     save(figure, staging / name)

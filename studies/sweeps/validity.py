@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..output.figures import new_figure, plain
 from ..output.wording import model_name
+from ..pictures.figures import new_figure, plain
 from .table import read_rows
 
 # From the best to the worst.

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._case_file import parse_value
 from .._errors import CaseError
-from .._numbers import plain_spaces
+from ..inputs.numbers import plain_spaces
+from ..kinds.case_file import parse_value
 
 MOST_POINTS = 1_000_000
 

@@ -6,10 +6,10 @@ import pickle
 import signal
 import sys
 
-from .._case_file import read_case
 from .._errors import CaseError
 from .._evaluate import evaluate, versions
 from .._result import fell_short
+from ..kinds.case_file import read_case
 
 
 def solve_point(request: str, mesh: bytes | None, version: str) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...meshes import Arc, Focus, Mesh, Outline, Side, generate
-from ...meshes import _round_bodies as shapes
 from ...meshes.curves import Point
+from ...meshes.shapes import round_bodies as shapes
 
 
 def write_msh(path: Path, bodies: Mapping[str, Mesh]) -> None:

@@ -12,9 +12,9 @@ from scipy.optimize import brentq
 from scipy.special import ellipe, ellipk
 
 from ...analytic import Material, contact_modulus, hertz
-from .._case_file import CaseSource
 from .._result import Result
 from .._run import run
+from ..kinds.case_file import CaseSource
 from . import _meshes
 from ._check import Check, finding, to_its_digits, within
 

@@ -1,0 +1,19 @@
+"""Each body on its own: its elements, its stiffness, and its factorisation."""
+
+from ._elasticity import cell_gradients, jacobians, lame_constants, nodal_areas
+from ._elements import element, element_of, inverse
+from ._facets import incidence
+from ._factors import cores, solver_name
+
+__all__ = [
+    "cell_gradients",
+    "cores",
+    "element",
+    "element_of",
+    "incidence",
+    "inverse",
+    "jacobians",
+    "lame_constants",
+    "nodal_areas",
+    "solver_name",
+]

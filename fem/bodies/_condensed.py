@@ -1,0 +1,168 @@
+"""A body, factorised once and seen only through the forces that contact puts on it."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import null_space, qr
+from scipy.sparse.csgraph import connected_components
+
+from ..errors import DeformedError
+from ..problem import Body, History, Hub, Problem, Support
+from ._elasticity import nodal_areas, stiffness, torque_shares
+from ._facets import Facets
+from ._factors import factorise
+from ._ties import following, tied_nodes
+
+Array = NDArray[np.float64]
+
+
+class CondensedBody:
+    """Displacement = `loaded` + `deflection`(contact forces) + `modes` · amplitudes.
+
+    The `modes` are the rigid motions that the supports leave free. To solve for the deflection they are
+    pinned at just as many unknowns; the pins carry no force once `modes`ᵀ(`force` + contact) = 0.
+    `loaded` and `force` have a column for the end of each stage of loading. `compliance` is B K⁻¹ Bᵀ, for
+    the `operator` B from displacements to weighted gaps and slips.
+    """
+
+    def __init__(self, problem: Problem, body: Body, operator: sparse.csr_array, solver: str, threads: int) -> None:
+        mesh, self.operator, self.dimension = body.mesh, operator, problem.dimension
+        prescribed = prescribed_displacements(problem, body)
+        held = ~np.isnan(prescribed[:, 0])
+        self.loaded = np.nan_to_num(prescribed)
+        self.force, carried = _forces(problem, body)
+
+        motions = _turn(mesh.points, body.hub) if body.hub else _rigid_motions(problem, body, turning=not carried.any())
+        self.modes = free_motions = motions @ null_space(np.linalg.qr(motions[held], mode="r"), rcond=1e-10)
+        # A shaft that is held answers any torque with its own `_reaction`, and takes the free `_turn` away.
+        self._reaction = self._turn = np.zeros((mesh.points.size, 0))
+        if body.shaft and body.shaft.torque is None:
+            reaction = torque_shares(mesh)[:, None]
+            turns = reaction.T @ free_motions
+            if np.linalg.norm(turns) * np.ptp(mesh.points) < 1e-6:
+                raise ValueError("a shaft cannot hold a body that its supports already keep from turning")
+            self._reaction, self._turn = reaction, free_motions @ np.linalg.pinv(turns)
+            self.modes = free_motions @ null_space(turns)
+
+        self._following: sparse.csr_array | None = None
+        self.unknowns = 0 if body.material.rigid else mesh.points.size
+        if body.material.rigid:
+            self._free = np.zeros(0, dtype=np.int64)
+            self.loaded = _rigid_fit(motions, held, self.loaded)
+            self.compliance = np.zeros((operator.shape[0],) * 2)
+        else:
+            fixed = held | carried
+            if not carried.any() and free_motions.size:
+                fixed[qr(free_motions.T, mode="r", pivoting=True)[1][: free_motions.shape[1]]] = True
+            if (tied := None if body.inserts else tied_nodes(mesh, operator, fixed)) is not None:
+                self._following = following(mesh, tied)
+                self.loaded, self.unknowns = self._following @ self.loaded, self.unknowns - 3 * int(tied.sum())
+                fixed |= np.repeat(tied, 3)
+            self._free = np.flatnonzero(~fixed)
+            parts = [
+                stiffness(*part, problem.plane, axisymmetric=problem.axisymmetric, tied=tied) for part in body.parts
+            ]
+            matrix = sum(parts[1:], parts[0])
+            del parts
+            unbalanced, matrix = self.force - matrix @ self.loaded, matrix[self._free][:, self._free]
+            self._factor = factorise(matrix, operator[:, self._free], solver, threads)
+            self.compliance = self._factor.compliance
+            self.loaded += self.deflection(unbalanced)
+        if self._reaction.size:
+            twist, turned = self._pinned_deflection(self._reaction), operator @ self._turn
+            relief = (operator @ twist - turned @ (self._reaction.T @ twist) / 2) @ turned.T
+            self.compliance -= relief + relief.T
+        self.loaded -= self._turn @ (self._reaction.T @ self.loaded)
+
+    def deflection(self, force: Array) -> Array:
+        displacement = self._pinned_deflection(force - self._reaction @ (self._turn.T @ force))
+        return displacement - self._turn @ (self._reaction.T @ displacement)
+
+    def _pinned_deflection(self, force: Array) -> Array:
+        displacement, ties = np.zeros_like(force), self._following
+        if self._free.size and force.any():
+            displacement[self._free] = self._factor.solve((force if ties is None else ties.T @ force)[self._free])
+        return displacement if ties is None else ties @ displacement
+
+
+def _factors(history: History, stages: int) -> Array:
+    return np.pad(np.asarray(history, dtype=float), (0, stages - len(history)), mode="edge")
+
+
+def _forces(problem: Problem, body: Body) -> tuple[Array, NDArray[np.bool_]]:
+    """The force on every unknown at each stage, and which unknowns move with the carrier or the hub."""
+    mesh, stages = body.mesh, problem.stages
+    force, carried = np.zeros((mesh.points.size, stages)), np.zeros(mesh.points.shape, dtype=bool)
+    for load in body.loads:
+        boundary = mesh.boundary(load.boundary)
+        areas = nodal_areas(mesh, boundary, axisymmetric=problem.axisymmetric)
+        nodal = np.outer(areas / (areas.sum() or 1), load.force)
+        if load.pressure:
+            nodal -= load.pressure * Facets.of(problem, body, load.boundary).nodal_normals(len(mesh.points))
+        force += np.outer(nodal, _factors(load.history, stages))
+        carried[boundary.nodes] |= load.carrier
+    if body.shaft and body.shaft.torque:
+        force += np.outer(body.shaft.torque * torque_shares(mesh), _factors(body.shaft.history, stages))
+    if body.hub:
+        carried[mesh.boundary(body.hub.boundary).nodes] = True
+        turn = _turn(mesh.points, body.hub) * carried.reshape(-1, 1)
+        force += np.outer(body.hub.torque * turn / np.sum(turn**2), _factors(body.hub.history, stages))
+    return force, carried.ravel()
+
+
+def prescribed_displacements(problem: Problem, body: Body) -> Array:
+    """The displacement of every unknown at each stage, or NaN where it is free."""
+    dimension, stages = problem.dimension, problem.stages
+    cuts = [
+        Support(mirror.boundary, [0.0 if axis == mirror.axis else None for axis in range(dimension)])
+        for mirror in problem.mirrors
+        if mirror.boundary in body.mesh.boundaries
+    ]
+    values = np.full((*body.mesh.points.shape, stages), np.nan)
+    for support in [*body.supports, *cuts]:
+        for axis, value in enumerate(support.displacement):
+            if value is not None:
+                values[body.mesh.boundary(support.boundary).nodes, axis] = value * _factors(support.history, stages)
+    if problem.axisymmetric:
+        values[body.mesh.points[:, 0] == 0, 0] = 0
+    return values.reshape(-1, stages)
+
+
+def _rigid_motions(problem: Problem, body: Body, *, turning: bool) -> Array:
+    """Those of each separate piece of an elastic body, as columns."""
+    points, pieces = body.mesh.points, np.zeros(len(body.mesh.points), dtype=int)
+    if problem.faceted and turning and not body.material.rigid:
+        blocks = [cells for mesh, _ in body.parts for cells in mesh.blocks]
+        ends = np.hstack([[np.repeat(cells[:, 0], cells.shape[1]), cells.ravel()] for cells in blocks])
+        pieces = connected_components(sparse.coo_array((np.ones(ends.shape[1]), ends), (len(points),) * 2))[1]
+    columns = []
+    for piece in range(pieces.max() + 1):
+        own = _piece_motions(points[pieces == piece], turning=turning)[:, slice(1, 2) if problem.axisymmetric else ...]
+        columns.append(np.zeros((points.size, own.shape[1])))
+        columns[-1][np.repeat(pieces == piece, problem.dimension)] = own
+    return np.hstack(columns)
+
+
+def _piece_motions(points: Array, *, turning: bool) -> Array:
+    """Unit shifts, and turns that move the farthest node about as far, as columns."""
+    dimension = points.shape[1]
+    shifts = np.tile(np.eye(dimension), (len(points), 1))
+    if not turning:
+        return shifts
+    arms = np.pad(points - points.mean(axis=0), ((0, 0), (0, 3 - dimension)))
+    turns = [np.cross(axis, arms)[:, :dimension].ravel() for axis in np.eye(3)[0 if dimension == 3 else 2 :]]
+    return np.column_stack([shifts, *(turn / np.abs(turn).max() for turn in turns)])
+
+
+def _turn(points: Array, hub: Hub) -> Array:
+    """One radian about a hub's centre, as a column."""
+    motion = np.zeros(points.shape)
+    motion[:, :2] = (points[:, :2] - hub.centre)[:, ::-1] * [-1, 1]
+    return motion.reshape(-1, 1)
+
+
+def _rigid_fit(motions: Array, held: NDArray[np.bool_], prescribed: Array) -> Array:
+    displacement = motions @ np.linalg.lstsq(motions[held], prescribed[held])[0]
+    if np.any(np.abs(displacement - prescribed)[held] > 1e-9 * np.abs(prescribed).max()):
+        raise DeformedError("the supports of a rigid body ask it to deform")
+    return np.asarray(displacement)

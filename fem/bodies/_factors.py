@@ -1,0 +1,92 @@
+"""The factorisation of a body's stiffness, and the choice between the two that there are."""
+
+import os
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu, spsolve_triangular
+
+from ..errors import NoSolutionError
+from . import _pardiso
+
+Array = NDArray[np.float64]
+
+#: Set it to "superlu" to do without PARDISO.
+CHOICE = "OSCULANT_SOLVER"
+
+
+class Factor(Protocol):
+    """`compliance` is B K⁻¹ Bᵀ, for the stiffness K and an operator B from displacements to weighted gaps."""
+
+    compliance: Array
+
+    def solve(self, force: Array) -> Array: ...
+
+
+def solver_name(dimension: int) -> str:
+    """In the plane SuperLU is as fast as any, and needs no library loaded."""
+    wanted = dimension == 3 and os.environ.get(CHOICE, "").strip().lower() != SuperLU.name
+    return _pardiso.Pardiso.name if wanted and _pardiso.library() else SuperLU.name
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(allowed, int(asked)) if asked.isdecimal() and int(asked) else allowed
+
+
+def factorise(matrix: sparse.csr_array, operator: sparse.csr_array, solver: str, threads: int) -> Factor:
+    return SuperLU(matrix, operator) if solver == SuperLU.name else _pardiso.Pardiso(matrix, operator, threads)
+
+
+class SuperLU:
+    """With K = L D Lᵀ the compliance is Yᵀ D⁻¹ Y, where L Y = Bᵀ.
+
+    Since B touches the surface alone, Y is zero outside a small part of the factor, and only that part is solved.
+    """
+
+    name = "superlu"
+
+    def __init__(self, matrix: sparse.csr_array, operator: sparse.csr_array) -> None:
+        try:
+            self._factor = factor = splu(
+                matrix.T,
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                relax=1,
+                panel_size=1,
+                options={"SymmetricMode": True},
+            )
+        except RuntimeError as error:
+            if "singular" not in str(error):
+                raise
+            raise NoSolutionError(_pardiso.SWAMPED) from error
+        lower, pivots = factor.L, factor.U.diagonal()
+        if np.any(pivots <= 0) or np.any(factor.perm_r != factor.perm_c):
+            raise NoSolutionError(_pardiso.SWAMPED)
+        forces = sparse.csr_array((operator.data, factor.perm_c[operator.indices], operator.indptr), operator.shape)
+        rows = _reach(lower, forces.indices)
+        solved = spsolve_triangular(
+            lower[:, rows][rows], forces[:, rows].toarray().T, unit_diagonal=True, overwrite_A=True, overwrite_b=True
+        )
+        solved /= np.sqrt(pivots[rows])[:, None]
+        self.compliance: Array = solved.T @ solved
+
+    def solve(self, force: Array) -> Array:
+        return np.asarray(self._factor.solve(force))
+
+
+def _reach(lower: sparse.csc_array, loaded: NDArray[np.int32]) -> NDArray[np.intp]:
+    """The rows that a forward substitution fills, from a right-hand side in the `loaded` rows."""
+    reached = np.zeros(lower.shape[0], dtype=bool)
+    reached[loaded] = True
+    # A column's entries are its ancestors in the elimination tree, so few rounds are needed.
+    new, counts = reached, np.diff(lower.indptr)
+    while new.any():
+        before = reached.copy()
+        reached[lower.indices[np.repeat(new, counts)]] = True
+        new = reached & ~before
+    return np.flatnonzero(reached)

@@ -1,0 +1,37 @@
+"""Wedges of 15 nodes in place of 18, away from the contact.
+
+The middle of a four-sided face adds only terms of the third degree and above, but is over a third of all the nodes.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...meshes.mesh import WEDGE_NODES, Mesh
+
+#: The middle of each face, from the wedge's other nodes.
+FACE_WEIGHTS = np.zeros((3, 15))
+for _face, _next in enumerate((1, 2, 0)):
+    FACE_WEIGHTS[_face, [_face, _next, 3 + _face, 3 + _next]] = -0.25
+    FACE_WEIGHTS[_face, [6 + _face, 9 + _face, 12 + _face, 12 + _next]] = 0.5
+
+
+def tied_nodes(mesh: Mesh, operator: sparse.csr_array, fixed: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
+    """Those that follow their faces' edges. None is `fixed`, or in a cell that the contact's `operator` reaches."""
+    if [cells.shape[1] for cells in mesh.blocks] != [len(WEDGE_NODES)]:
+        return None
+    tied, touched = np.zeros((2, len(mesh.points)), dtype=bool)
+    tied[mesh.cells[:, 15:]] = touched[operator.indices // 3] = True
+    touched[mesh.cells[touched[mesh.cells].any(axis=1)]] = True
+    return np.asarray(tied & ~touched & ~fixed.reshape(-1, 3).any(axis=1))
+
+
+def following(mesh: Mesh, tied: NDArray[np.bool_]) -> sparse.csr_array:
+    """From the displacements of the nodes that are not `tied`, to those of all."""
+    nodes, first = np.unique(mesh.cells[:, 15:], return_index=True)
+    cell, face = np.divmod(first[tied[nodes]], 3)
+    row, place = np.nonzero(FACE_WEIGHTS[face])
+    ties = sparse.coo_array(
+        (FACE_WEIGHTS[face[row], place], (nodes[tied[nodes]][row], mesh.cells[cell[row], place])), (len(tied),) * 2
+    )
+    return sparse.csr_array(sparse.kron(ties + sparse.diags_array(1.0 - tied), np.eye(3)))

@@ -1,0 +1,139 @@
+"""A whole problem, condensed onto its contacts."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..bodies._condensed import CondensedBody
+from ..bodies._factors import SuperLU, cores, solver_name
+from ..bodies._pardiso import PardisoError
+from ..coupling._facet_mortar import FacetCoupling, couple_facets
+from ..coupling._mortar import Coupling, couple
+from ..coupling._surface_mortar import SurfaceCoupling, couple_surfaces
+from ..errors import NoSolutionError
+from ..problem import Problem
+from ._complementarity import TETHER, Complementarity
+from ._free_motions import split_motions
+from ._friction import FrictionalContact
+from ._solid_friction import SolidFriction
+
+Array = NDArray[np.float64]
+AnyCoupling = Coupling | SurfaceCoupling | FacetCoupling
+
+
+class CondensedProblem:
+    """A problem seen from its contacts: apart = `free` + `compliance` · tractions + `modes` · amplitudes.
+
+    Its rows are the weighted gaps of all the contacts and then, if any has friction, their slips. `free` and the
+    `load` on the rigid motions have a column for the unloaded bodies, and one for the end of each stage.
+    """
+
+    def __init__(self, problem: Problem, couplings: Sequence[AnyCoupling] | None = None) -> None:
+        self.problem, self.couplings = problem, couplings or _couple(problem)
+        self.solver = solver_name(problem.dimension)
+        try:
+            self.bodies = _condense(problem, self.couplings, self.solver)
+        except PardisoError:
+            self.solver = SuperLU.name  # for every body, so that one name is true of them all
+            self.bodies = _condense(problem, self.couplings, self.solver)
+        seen = [(body.operator, body) for body in self.bodies.values()]
+        self.compliance = np.sum([body.compliance for body in self.bodies.values()], axis=0)
+        self.modes = np.hstack([operator @ body.modes for operator, body in seen])
+        self.load = np.pad(np.vstack([body.modes.T @ body.force for _, body in seen]), ((0, 0), (1, 0)))
+        self.free = np.pad(np.sum([operator @ body.loaded for operator, body in seen], axis=0), ((0, 0), (1, 0)))
+        gap = np.concatenate([coupling.gap for coupling in self.couplings])
+        self.free[: len(gap)] += gap[:, None]
+        if np.any(np.diag(self.compliance)[: len(gap)] <= 0):
+            raise NoSolutionError("supports hold both sides of a contact, so its pressure could be anything")
+
+        self._faceted = [coupling for coupling in self.couplings if isinstance(coupling, FacetCoupling)]
+        self._resisted, self._neutral = np.eye(len(self.load)), np.zeros((len(self.load), 0))
+        if self._faceted:
+            self._resisted, self._neutral = split_motions(self._faceted, self.bodies, problem.size)
+            self.modes, self.load = self.modes @ self._resisted, self._resisted.T @ self.load
+        self._closed: NDArray[np.bool_] | None = None
+
+    @cached_property
+    def _smooth(self) -> Complementarity:
+        return Complementarity(self.compliance, self.modes, self.load[:, -1], TETHER * bool(self._faceted))
+
+    def tractions(self, factor: float) -> tuple[Array, Array, Array]:
+        """At the end of `factor` times the loading, with the amplitudes of the rigid motions, and friction's work."""
+        tractions, amplitudes, work = self._tractions(factor)
+        if self._faceted:  # what a tether or round-off leaves is no pressure
+            count = sum(len(coupling.gap) for coupling in self.couplings)
+            own, moved = np.diag(self.compliance)[:count], np.abs(self.modes[:count] @ amplitudes)
+            moved += factor * np.abs(self.free[:count, -1] - self.free[:count, 0])
+            ends = np.cumsum([len(coupling.gap) for coupling in self.couplings])[:-1]
+            floor, parts = 100 * TETHER * np.max(moved / np.sqrt(own)), np.split(tractions[:count] * np.sqrt(own), ends)
+            real = np.concatenate([np.full(len(part), part.max(initial=0) > floor) for part in parts])
+            tractions = (tractions.reshape(-1, count) * real).ravel()
+        return tractions, amplitudes, work
+
+    def _tractions(self, factor: float) -> tuple[Array, Array, Array]:
+        problem, no_work = self.problem, np.zeros(0)
+        free = self.free[:, :1] + factor * (self.free - self.free[:, :1])
+        if not any(contact.friction for contact in problem.contacts):
+            pressures, amplitudes = self._smooth.solve(free[:, -1], self._closed, factor)
+            self._closed = pressures > 0
+            return pressures, amplitudes, no_work
+        counts = [len(coupling.gap) for coupling in self.couplings]
+        friction, sliding = np.repeat([(c.friction, c.sliding) for c in problem.contacts], counts, axis=0).T
+        if self._faceted:
+            grips = np.hstack([coupling.grips for coupling in self._faceted])
+            if problem.dimension == 3:
+                solid = SolidFriction(self.compliance, self.modes, friction, grips)
+                return *solid.follow(free, factor * self.load, problem.increments), no_work
+            friction = friction * grips[0]
+        frictional = FrictionalContact(self.compliance, self.modes, friction, sliding, TETHER * bool(self._faceted))
+        return frictional.follow(free, factor * self.load, problem.increments)
+
+    def displacements(self, tractions: Array, amplitudes: Array, factor: float) -> dict[str, Array]:
+        """Of each body's nodes. They hold none of the motions that nothing resists."""
+        ends = np.cumsum([body.modes.shape[1] for body in self.bodies.values()])[:-1]
+        motions, neutral = np.split(self._resisted @ amplitudes, ends), np.split(self._neutral, ends)
+        found = [
+            factor * body.loaded[:, -1] + body.deflection(body.operator.T @ tractions) + body.modes @ motion
+            for body, motion in zip(self.bodies.values(), motions, strict=True)
+        ]
+        if self._neutral.size:
+            drifts = [body.modes @ own for body, own in zip(self.bodies.values(), neutral, strict=True)]
+            drift = np.linalg.lstsq(np.vstack(drifts), np.concatenate(found))[0]
+            found = [own - each @ drift for own, each in zip(found, drifts, strict=True)]
+        return {name: own.reshape(-1, self.problem.dimension) for name, own in zip(self.bodies, found, strict=True)}
+
+
+def _condense(problem: Problem, couplings: Sequence[AnyCoupling], solver: str) -> dict[str, CondensedBody]:
+    # Assembly and ordering take one core each, so solids are condensed side by side.
+    workers = min(cores(), sum(not body.material.rigid for body in problem.bodies.values()))
+    workers = workers if problem.dimension == 3 else 1
+
+    def condense(name: str) -> CondensedBody:
+        body = problem.bodies[name]
+        operator = _stack(problem, couplings, name)
+        return CondensedBody(problem, body, operator, solver, cores() // workers)
+
+    with ThreadPoolExecutor(workers) as pool:
+        condensed = (pool.map if workers > 1 else map)(condense, problem.bodies)
+        return dict(zip(problem.bodies, condensed, strict=True))
+
+
+def _couple(problem: Problem) -> list[AnyCoupling]:
+    if not problem.contacts:
+        raise ValueError("the problem has no contact")
+    join = couple_facets if problem.faceted else couple if problem.dimension == 2 else couple_surfaces
+    return [join(problem, contact) for contact in problem.contacts]
+
+
+def _stack(problem: Problem, couplings: Sequence[AnyCoupling], body: str) -> sparse.csr_array:
+    """One body's part in the weighted gaps and slips of all the contacts."""
+    parts = [(c.normal, len(c.gap)) for c in couplings]
+    if any(contact.friction for contact in problem.contacts):
+        for way in range(problem.dimension - 1 if problem.faceted else 1):
+            parts += [(c.slips(way) if isinstance(c, FacetCoupling) else c.tangential, len(c.gap)) for c in couplings]
+    size = problem.bodies[body].mesh.points.size
+    return sparse.vstack([part.get(body, sparse.csr_array((rows, size))) for part, rows in parts], format="csr")

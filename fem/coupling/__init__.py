@@ -1,0 +1,10 @@
+"""What ties two surfaces together: pairing and mortar, for curves, swept surfaces and facets."""
+
+from ._facet_mortar import FacetCoupling, couple_facets
+from ._facet_obstacles import obstacle, pieces
+from ._facet_pairing import Side
+from ._mortar import Coupling
+from ._pairing import Surface
+from ._surface_pairing import project
+
+__all__ = ["Coupling", "FacetCoupling", "Side", "Surface", "couple_facets", "obstacle", "pieces", "project"]

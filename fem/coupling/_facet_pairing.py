@@ -1,0 +1,116 @@
+"""Where two faceted surfaces face each other: a quadrature over the overlap of every two facets."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..bodies._elements import inverse
+from ..bodies._facets import Facets, tangent_axes
+from ._clipping import pair_quadrature
+from ._pairing import FACING
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+_BULGE = 2e-3  # of a facet: how far an edge may curve within its plane, and still be clipped as a straight line
+_PIECES = 4  # along each edge of a facet that bulges more
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One surface's facet, local coordinates, place and outward normal, at each point of the quadrature."""
+
+    facets: Facets
+    facet: Indices
+    xi: Array
+    points: Array
+    normals: Array
+
+    def only(self, kept: NDArray[np.bool_]) -> "Side":
+        return Side(self.facets, self.facet[kept], self.xi[kept], self.points[kept], self.normals[kept])
+
+
+def overlap(own: Facets, other: Facets) -> tuple[Side, Side, Array]:
+    """Both sides of each point, and its area. Each of `own`'s facets looks along its normal to the nearest sheet."""
+    (own_parent, own_corners), (other_parent, other_corners) = _pieces(own), _pieces(other)
+    normals, origins = own.centres[1][own_parent], own_corners.mean(axis=1)
+    first, second = _candidates(own_corners, normals, other_corners, other.centres[1][other_parent])
+    axes = tangent_axes(normals)
+    near, far = (
+        (corners - origins[first, None]) @ axes[first].swapaxes(1, 2)
+        for corners in (own_corners[first], other_corners[second])
+    )
+    flat, weights, pair = pair_quadrature(near, far, 4 if len(own.linear.nodes) == len(other.linear.nodes) == 3 else 6)
+    piece = first[pair]
+    mine = _beneath(own, own_parent[piece], origins[piece], axes[piece], flat)
+    theirs = _beneath(other, other_parent[second[pair]], origins[piece], axes[piece], flat)
+
+    # The far side of a thin body faces this one too, but another sheet then lies between.
+    heights = np.vecdot(theirs.points - mine.points, normals[piece])
+    facing = np.vecdot(theirs.normals, normals[piece]) < 0
+    nearest, behind = np.full((2, len(origins)), np.inf)
+    np.minimum.at(nearest, piece[facing], np.abs(heights[facing]))
+    np.minimum.at(behind, piece[~facing & (heights < 0)], -heights[~facing & (heights < 0)])
+    kept = facing & (np.abs(heights) <= nearest[piece] + 2 * own.sizes[mine.facet]) & (-heights < behind[piece])
+    # A true overlap is about as deep as the other surface is near. A ray may also graze that, and leave it far away.
+    kept &= -heights < (1.2 * KDTree(other.centres[0]).query(origins)[0] + own.sizes[own_parent])[piece]
+    areas = weights / np.vecdot(mine.normals, normals[piece]) * own.girth(mine.points)
+    return mine.only(kept), theirs.only(kept), areas[kept]
+
+
+def _pieces(facets: Facets) -> tuple[Indices, Array]:
+    """Polygons that cover the facets: each one's facet, and its corners."""
+    corners, count = facets.corners, len(facets.linear.nodes)
+    if count == 2 or not facets.shape.type.quadratic:
+        return np.arange(len(corners)), corners
+    edges = np.roll(corners, -1, axis=1) - corners
+    across = np.cross(edges, facets.centres[1][:, None])
+    bulges = np.abs(np.vecdot(facets.places[:, count : 2 * count] - corners, across)) / np.vecdot(edges, edges)
+    whole, split = (np.flatnonzero((bulges.max(axis=1) > _BULGE) == cut) for cut in (False, True))
+    steps, unit = np.array(list(itertools.product(range(_PIECES), repeat=2)))[:, None], facets.linear.nodes
+    local = np.concatenate([steps + unit, *[steps + 1 - unit] * (count == 3)]) / _PIECES
+    local = local[facets.linear.room(local).min(axis=(1, 2)) > -1e-9]
+    parts = (facets.shape.values(local) @ facets.places[split, None]).reshape(-1, count, 3)
+    return np.concatenate([whole, np.repeat(split, len(local))]), np.concatenate([corners[whole], parts])
+
+
+def _candidates(own: Array, normals: Array, other: Array, other_normals: Array) -> tuple[Indices, Indices]:
+    """Pairs of polygons that may overlap, as seen along the first one's normal."""
+    centres, others = own.mean(axis=1), other.mean(axis=1)
+    radii, other_radii = (np.linalg.norm(c - c.mean(axis=1, keepdims=True), axis=2).max(axis=1) for c in (own, other))
+    tree, targets = KDTree(others), centres
+    for _ in range(4):
+        near = tree.query(targets)[1]
+        # The ray is followed to that facet's plane or, if that lies along it, to the level of its centre.
+        plane = np.where(np.abs(np.vecdot(normals, other_normals[near]))[:, None] > 0.3, other_normals[near], normals)
+        targets = centres + normals * (np.vecdot(others[near] - centres, plane) / np.vecdot(normals, plane))[:, None]
+    pairs, classes = [], np.floor(np.log2(other_radii))
+    for size in np.unique(classes):
+        members = np.flatnonzero(classes == size)
+        found = KDTree(others[members]).query_ball_point(targets, 2 * radii + 1.2 * other_radii[members].max())
+        second = members[np.fromiter(itertools.chain.from_iterable(found), np.int64)]
+        pairs.append([np.repeat(np.arange(len(own)), [len(each) for each in found]), second])
+    first, second = np.hstack(pairs)
+    offsets = others[second] - centres[first]
+    beside = np.vecdot(offsets, offsets) - np.vecdot(offsets, normals[first]) ** 2
+    kept = np.abs(np.vecdot(normals[first], other_normals[second])) > FACING
+    kept &= beside < (radii[first] + other_radii[second]) ** 2
+    return first[kept], second[kept]
+
+
+def _beneath(facets: Facets, facet: Indices, origins: Array, axes: Array, flat: Array) -> Side:
+    """The points of some facets that have the coordinates `flat` along the `axes`."""
+    places = (facets.places[facet] - origins[:, None]) @ axes.swapaxes(1, 2)
+    xi, todo = np.tile(facets.shape.centre, (len(facet), 1)), np.arange(len(facet))
+    for _ in range(8):
+        miss = flat[todo] - (facets.shape.values(xi[todo])[:, None] @ places[todo])[:, 0]
+        with np.errstate(all="ignore"):  # a curved facet's map may fold outside it
+            to_local = inverse(places[todo].swapaxes(1, 2) @ facets.shape.gradients(xi[todo]))[0]
+            step = np.nan_to_num(to_local @ miss[..., None])[..., 0]
+        xi[todo] = np.clip(xi[todo] + step, -0.25, 1.25)
+        if not len(todo := todo[np.abs(step).max(axis=1) > 1e-7]):
+            break
+    return Side(facets, facet, xi, *facets.frame(facet, xi)[:2])

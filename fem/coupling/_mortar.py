@@ -1,0 +1,179 @@
+"""Mortar coupling of two unmatched surfaces: weighted gaps, as linear functions of the displacements.
+
+The pressure is a sum of quadratic B-splines, which are never negative. They have one knot for each
+element of the softer body. The transpose of the gap operator gives the nodal forces. The shear traction
+has the same splines, so Coulomb's limit on each coefficient holds at every point too.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...meshes.curves import Curve
+from ..bodies._elements import LINE
+from ..errors import NoSolutionError
+from ..pressure import Pressure
+from ..problem import Contact, Mirror, Problem
+from ._pairing import Surface, pair
+
+Array = NDArray[np.float64]
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """Weighted gaps = `gap` + Σ `normal`[body] · displacement of that body.
+
+    `tangential` likewise gives the second body's weighted slip along the first's curve, where there is friction.
+    `unbroken` tells at which ends the surfaces carry on, in a mirror image or round a whole circle.
+    """
+
+    contact: Contact
+    gap: Array
+    normal: dict[str, sparse.csr_array]
+    tangential: dict[str, sparse.csr_array]
+    knots: Array
+    mirrored: tuple[bool, bool]
+    unbroken: tuple[bool, bool]
+    surfaces: dict[str, tuple[Curve, Array]]
+
+    def pressure(self, normal: Array, shear: Array) -> Pressure:
+        """From the coefficients of the two tractions."""
+
+        def spline(coefficients: Array, *, odd: bool = False) -> "scipy.interpolate.BSpline":
+            columns, factors = _ties(len(self.knots) - 3, self.mirrored, odd)
+            return scipy.interpolate.BSpline.construct_fast(self.knots, factors * coefficients[columns], 2)
+
+        if not self.contact.friction:
+            return Pressure(spline(normal), self.unbroken, self.surfaces)
+        reserve = self.contact.friction * normal - np.abs(shear)
+        reserve[reserve <= 1e-9 * np.abs(shear)] = 0
+        return Pressure(spline(normal), self.unbroken, self.surfaces, spline(shear, odd=True), spline(reserve))
+
+
+def couple(problem: Problem, contact: Contact) -> Coupling:
+    sides, weight = softer_first(problem, contact)
+    meshes = [problem.bodies[body].mesh for body, _ in sides]
+    soft, stiff = (Surface.of(mesh.boundary(name)) for mesh, (_, name) in zip(meshes, sides, strict=True))
+
+    partition, across = _merged_partition(soft, stiff, weight)
+    half = np.diff(partition)[:, None] / 2
+    s = (partition[:-1, None] + half * (1 + _GAUSS_POINTS)).ravel()
+    pairs = pair(soft, stiff, s, weight, np.interp(s, partition, across))
+    if not pairs.valid.all():
+        raise NoSolutionError("the points of the two contact surfaces could not be paired")
+    lengths = (half * _GAUSS_WEIGHTS).ravel() * (weight + (1 - weight) * pairs.rate)
+
+    breaks = element_ends(soft.breaks, partition[0], partition[-1])
+    partners = np.interp(breaks, partition, across)
+
+    zero = breaks[0]
+    if contact.origin is not None:
+        zero = np.clip(soft.project(np.array([contact.origin], dtype=float))[0][0], breaks[0], breaks[-1])
+    zero_across, sense = np.interp(zero, partition, across), np.sign(partners[-1] - partners[0])
+
+    def position(own: Array, across: Array) -> Array:
+        """Arc length along the common surface."""
+        return np.asarray(weight * (own - zero) + (1 - weight) * sense * (across - zero_across))
+
+    knots = np.pad(position(breaks, partners), 2, mode="edge")
+    cuts = [m for m in problem.mirrors if all(m.boundary in mesh.boundaries for mesh in meshes)]
+    mirrored = _on_mirror(cuts, soft, breaks[:2]), _on_mirror(cuts, soft, breaks[:-3:-1])
+    if contact.friction and contact.sliding and any(mirrored):
+        raise ValueError("a contact that slides has no plane of symmetry across it: model the whole of it")
+    splines = scipy.interpolate.BSpline.design_matrix(position(s, pairs.across), knots, 2, extrapolate=True)
+
+    def tests(*, odd: bool) -> sparse.csr_array:
+        return sparse.csr_array((splines @ to_spline(len(knots) - 3, mirrored, odd=odd)).T * lengths)
+
+    def relative(tests: sparse.csr_array, direction: Array) -> dict[str, sparse.csr_array]:
+        """The stiffer body's weighted displacement along `direction`, less the softer one's."""
+        return {
+            sides[0][0]: tests @ _trace(soft, s, -direction, meshes[0].points.size),
+            sides[1][0]: tests @ _trace(stiff, pairs.across, direction, meshes[1].points.size),
+        }
+
+    along = pairs.normal[:, ::-1] * ([-1, 1] if soft.body_on_left else [1, -1])
+    along *= 1 if sides[0] == contact.first else -sense
+    ring = soft.closed and stiff.closed and breaks[-1] - breaks[0] > (1 - 1e-9) * soft.curve.length
+    even = tests(odd=False)
+    return Coupling(
+        contact,
+        even @ pairs.gap,
+        relative(even, pairs.normal),
+        relative(tests(odd=True), along) if contact.friction else {},
+        knots,
+        mirrored,
+        (True, True) if ring else mirrored,
+        {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)},
+    )
+
+
+def softer_first(problem: Problem, contact: Contact) -> tuple[list[tuple[str, str]], float]:
+    """The two sides of a contact, and the softer one's share of the normal."""
+
+    def compliance(side: tuple[str, str]) -> float:
+        return 1 / problem.bodies[side[0]].material.plane_modulus(problem.plane)
+
+    sides = sorted([contact.first, contact.second], key=compliance, reverse=True)
+    if contact.track:
+        return sides, float(contact.track == sides[0][0])
+    # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
+    return sides, compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
+
+
+def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:
+    """Both surfaces' element ends, as arc lengths on each, over the stretch where they face each other."""
+    back = pair(other, own, other.breaks, 1 - weight)
+    s = np.union1d(own.breaks, back.across[back.valid])
+    forward = pair(own, other, s, weight)
+    gap = np.where(forward.valid, forward.gap, np.inf)
+    closest, apart = s[gap.argmin()], s[np.isinf(gap)]
+    start, end = apart[apart <= closest].max(initial=-np.inf), apart[apart >= closest].min(initial=np.inf)
+    facing = (s > start) & (s < end)
+    if facing.sum() < 2:
+        raise NoSolutionError("the two contact surfaces do not face each other anywhere")
+    return s[facing], forward.across[facing]
+
+
+def element_ends(breaks: Array, start: float, end: float) -> Array:
+    """`breaks` cut to a range, with no sliver left at either end."""
+    inner, sizes = breaks[1:-1], np.diff(breaks)
+    keep = (inner - start > sizes[:-1] / 2) & (end - inner > sizes[1:] / 2)
+    return np.concatenate([[start], inner[keep], [end]])
+
+
+def _on_mirror(mirrors: Sequence[Mirror], surface: Surface, element: Array) -> bool:
+    """Whether the first of an element's two ends lies on a plane of symmetry."""
+    point, size = surface.curve.point(element[0]), abs(element[1] - element[0])
+    return any(abs(point[mirror.axis] - mirror.position) < 1e-3 * size for mirror in mirrors)
+
+
+def to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.csr_array:
+    """Tie the last two splines at a plane of symmetry: a pressure has no slope there, and an `odd` shear no value."""
+    columns, factors = _ties(count, mirrored, odd)
+    return sparse.csr_array((factors, columns, np.arange(count + 1)), copy=True)
+
+
+@functools.lru_cache(maxsize=8)
+def _ties(count: int, mirrored: tuple[bool, bool], odd: bool) -> tuple[NDArray[np.int64], Array]:
+    """The unknown that each spline follows, and by what factor."""
+    factors = np.ones(count)
+    factors[[0, -1]] -= odd * np.array(mirrored)
+    return np.clip(np.arange(count), int(mirrored[0]), count - 1 - mirrored[1]) - mirrored[0], factors
+
+
+def _trace(surface: Surface, s: Array, direction: Array, size: int) -> sparse.csr_array:
+    """From a body's unknowns to its displacement along `direction` at the arc lengths `s`."""
+    facet = np.clip(np.searchsorted(surface.breaks, s) - 1, 0, len(surface.facets) - 1)
+    shapes = LINE.values(((s - surface.breaks[facet]) / np.diff(surface.breaks)[facet])[:, None])
+    values = shapes[:, :, None] * direction[:, None, :]
+    columns = 2 * surface.facets[facet][:, :, None] + np.arange(2)
+    rows = np.repeat(np.arange(len(s)), values[0].size)
+    return sparse.csr_array((values.ravel(), (rows, columns.ravel())), shape=(len(s), size))

@@ -1,0 +1,203 @@
+"""Mortar coupling of two unmatched swept surfaces.
+
+The pressure is a product of the plane problem's B-splines, on the softer body's grid. Each facet of the other
+body is clipped against that grid, so every integrand is smooth and a uniform pressure passes exactly.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ...meshes.mesh import Boundary, SweptSurface
+from ..bodies._elements import QUADRILATERAL
+from ..errors import NoSolutionError
+from ..pressure_map import End, Layout, PressureMap
+from ..problem import Contact, Problem
+from ._clipping import overlap_quadrature
+from ._mortar import element_ends, softer_first, to_spline
+from ._surface_pairing import SurfacePairs, limits, pair_surfaces, project
+
+Array = NDArray[np.float64]
+
+_SLACK = 0.02
+_SLIVER = 0.05  # of a spline's area; with less than this facing the other body, it is left out
+
+
+@dataclass(frozen=True)
+class SurfaceCoupling:
+    """As `Coupling`. `spread` takes the coefficients that are solved for to those of every spline."""
+
+    gap: Array
+    normal: dict[str, sparse.csr_array]
+    tangential: dict[str, sparse.csr_array]
+    spread: sparse.csr_array
+    layout: Layout
+
+    def pressure(self, normal: Array, shear: Array) -> PressureMap:
+        return PressureMap(self.layout, self.spread @ normal)
+
+
+class _Pair:
+    """The two surfaces of a contact, and their coordinates at its origin."""
+
+    def __init__(self, problem: Problem, contact: Contact) -> None:
+        sides, self.weight = softer_first(problem, contact)
+        self.names = [body for body, _ in sides]
+        self.boundaries = [problem.bodies[body].mesh.boundary(name) for body, name in sides]
+        self.soft, self.stiff = (_swept(boundary) for boundary in self.boundaries)
+        self.origins = [project(surface, contact.origin or np.zeros(3)) for surface in (self.soft, self.stiff)]
+        own, other = self.soft.frame(self.origins[0])[1], self.stiff.frame(self.origins[1])[1]
+        self.scales, self.rates = np.linalg.norm(own, axis=1), own @ np.linalg.pinv(other)
+
+    def forward(self, places: Array) -> SurfacePairs:
+        guess = self.origins[1] + (places - self.origins[0]) @ self.rates
+        return pair_surfaces(self.soft, self.stiff, places, self.weight, guess, _SLACK)
+
+    def back(self, places: Array, slack: float = _SLACK) -> SurfacePairs:
+        guess = self.origins[0] + (places - self.origins[1]) @ np.linalg.inv(self.rates)
+        return pair_surfaces(self.stiff, self.soft, places, 1 - self.weight, guess, slack)
+
+    def coordinates(self, body: str, places: Array) -> Array:
+        return places if body == self.names[0] else self.forward(places).across
+
+    def through_origin(self, side: int, axis: int, values: Array) -> Array:
+        return np.where(np.arange(2) == axis, values[:, None], self.origins[side])
+
+
+def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
+    pair = _Pair(problem, contact)
+    breaks, ends = zip(*(_range(problem, contact, pair, axis) for axis in (0, 1)), strict=True)
+    places, weights = overlap_quadrature(_other_facets(pair, breaks), breaks)
+    pairs = pair.forward(places)
+    if not pairs.valid.all() or not len(places):
+        raise NoSolutionError("the points of the two contact surfaces could not be paired")
+    areas = np.linalg.norm(np.cross(pairs.tangents[:, 0], pairs.tangents[:, 1]), axis=1)
+
+    knots = [np.pad(lines, 2, mode="edge") for lines in breaks]
+    rows = [
+        scipy.interpolate.BSpline.design_matrix(places[:, axis], knots[axis], 2, extrapolate=True) for axis in (0, 1)
+    ]
+    count = rows[1].shape[1]
+    splines = _by_rows(
+        rows[0].data.reshape(-1, 3, 1) * rows[1].data.reshape(-1, 1, 3),
+        rows[0].indices.reshape(-1, 3, 1) * count + rows[1].indices.reshape(-1, 1, 3),
+        rows[0].shape[1] * count,
+    )
+    faced = (weights @ splines) / np.outer(*((k[3:] - k[:-3]) / 3 for k in knots)).ravel()
+    ties = [
+        to_spline(len(k) - 3, (e[0] == "mirror", e[1] == "mirror"), odd=False) for k, e in zip(knots, ends, strict=True)
+    ]
+    spread = sparse.kron(*ties, format="csr")
+    spread = spread[:, faced @ spread > _SLIVER]
+    tests = sparse.csr_array((splines @ spread).T * (weights * areas))
+
+    def relative(direction: Array) -> dict[str, sparse.csr_array]:
+        """The stiffer body's weighted displacement along `direction`, less the softer one's."""
+        sides = zip(pair.names, pair.boundaries, (places, pairs.across), (-direction, direction), strict=True)
+        return {
+            name: tests @ _trace(boundary, at, along, problem.bodies[name].mesh.points.size)
+            for name, boundary, at, along in sides
+        }
+
+    tangential = {}
+    if contact.friction:
+        soft_first = pair.names[0] == contact.first[0]
+        own = (pairs.tangents if soft_first else pairs.other_tangents)[:, 0]
+        along = own if contact.direction is None else np.asarray(contact.direction(pairs.points), dtype=float)
+        along = along - np.vecdot(along, pairs.normal)[:, None] * pairs.normal
+        tangential = relative(along / np.linalg.norm(along, axis=1, keepdims=True) * (1 if soft_first else -1))
+    layout = Layout(
+        [(k - start) * scale for k, start, scale in zip(knots, pair.origins[0], pair.scales, strict=True)],
+        ends,
+        faced < 0.9,
+        dict(zip(pair.names, (pair.soft, pair.stiff), strict=True)),
+        partial(_coordinates, pair),
+    )
+    return SurfaceCoupling(tests @ pairs.gap, relative(pairs.normal), tangential, spread, layout)
+
+
+def _swept(boundary: Boundary) -> SweptSurface:
+    if boundary.surface is None:
+        raise ValueError("a contact surface must be swept by a single curve")
+    return boundary.surface
+
+
+def _coordinates(pair: _Pair, positions: Array, body: str) -> Array:
+    return pair.coordinates(body, pair.origins[0] + positions.reshape(-1, 2) / pair.scales).reshape(positions.shape)
+
+
+def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[Array, tuple[End, End]]:
+    """The grid lines in one direction, over the stretch where the bodies face each other, and what ends it."""
+    own, origin = pair.soft.breaks[axis], pair.origins[0][axis]
+    window = origin + np.array(contact.window[axis] if contact.window else (-np.inf, np.inf)) / pair.scales[axis]
+    back = pair.back(pair.through_origin(1, axis, limits(pair.stiff)[:, axis]))
+    aligned = abs(pair.rates[axis, 1 - axis]) < 0.1 * abs(pair.rates[axis, axis])
+    # The other body's two ends, as this one's coordinate. One that is not found limits nothing.
+    theirs = np.where(back.valid & aligned, back.across[:, axis], np.nan)[:: 1 if pair.rates[axis, axis] > 0 else -1]
+    # Across a gap, a leaning normal pairs two ends that are flush a little apart.
+    close = 1e-3 * np.diff(own).min() + 0.1 * np.abs(back.gap[back.valid]).max(initial=0) * (
+        axis == 1 and pair.soft.square_ends
+    )
+    low, high = max(own[0], window[0]), min(own[-1], window[1])
+    low, high = theirs[0] if theirs[0] > low + close else low, theirs[1] if theirs[1] < high - close else high
+    stops = np.concatenate([[low], own[(own > low) & (own < high)], [high]])
+    turned_away = stops[~pair.forward(pair.through_origin(0, axis, stops)).valid & aligned]
+    after, before = (
+        turned_away[turned_away < origin].max(initial=-np.inf),
+        turned_away[turned_away > origin].min(initial=np.inf),
+    )
+    stops = stops[(stops > after) & (stops < before)]
+    if len(stops) < 2 or stops[-1] <= stops[0]:
+        raise NoSolutionError("the two contact surfaces do not face each other anywhere")
+
+    def kind(stop: float, side: int) -> End:
+        mine, others = abs(stop - own[side]) < close, abs(stop - theirs[side]) < close
+        point = pair.soft.point(pair.through_origin(0, axis, np.array([stop])))[0]
+        cuts = [m for m in problem.mirrors if all(m.boundary in problem.bodies[n].mesh.boundaries for n in pair.names)]
+        tangent = pair.soft.frame(pair.origins[0])[1][axis]
+        if mine and any(abs(point[m.axis] - m.position) < close and abs(tangent[m.axis]) > 0.5 for m in cuts):
+            return "mirror"
+        if not (mine or others):
+            return "window" if stop == window[side] else "edge"
+        # A square end leaves the pressure finite, unless an elastic body reaches beyond it.
+        beyond = pair.names[1 if mine else 0]
+        finite = (mine and others) or (axis == 1 and problem.bodies[beyond].material.rigid)
+        return "square" if finite and pair.soft.square_ends and pair.stiff.square_ends else "edge"
+
+    return element_ends(own, stops[0], stops[-1]), (kind(stops[0], 0), kind(stops[-1], -1))
+
+
+def _other_facets(pair: _Pair, breaks: tuple[Array, ...]) -> Array:
+    """The stiffer body's facets over the grid, as polygons in the softer one's coordinates."""
+    reached = pair.forward(np.stack(np.meshgrid(*breaks), axis=-1).reshape(-1, 2))
+    reached_places = reached.across[reached.valid]
+    if not len(reached_places):
+        raise NoSolutionError("the two contact surfaces do not face each other anywhere")
+    lines = []
+    for own, values in zip(pair.stiff.breaks, reached_places.T, strict=True):
+        room = 0.02 * np.ptp(values)
+        lines.append(np.unique(np.clip(own, values.min() - room, values.max() + room)))
+    corners = pair.back(np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2), slack=1.0)
+    index = np.arange(len(corners.valid)).reshape(len(lines[0]), -1)
+    facets = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1).reshape(-1, 4)
+    return corners.across[facets[corners.valid[facets].all(axis=1)]]
+
+
+def _trace(boundary: Boundary, places: Array, direction: Array, size: int) -> sparse.csr_array:
+    """From a body's unknowns to its displacement along `direction` at some places."""
+    cells, local = [], []
+    for lines, values in zip(_swept(boundary).breaks, places.T, strict=True):
+        cells.append(cell := np.clip(np.searchsorted(lines, values) - 1, 0, len(lines) - 2))
+        local.append((values - lines[cell]) / np.diff(lines)[cell])
+    nodes = boundary.facets[cells[0] * (len(lines) - 1) + cells[1]]
+    shapes = QUADRILATERAL.values(np.column_stack(local))
+    return _by_rows(shapes[:, :, None] * direction[:, None], 3 * nodes[:, :, None] + np.arange(3), size)
+
+
+def _by_rows(values: Array, columns: NDArray[np.int64], width: int) -> sparse.csr_array:
+    ends = values[0].size * np.arange(len(values) + 1)
+    return sparse.csr_array((values.ravel(), columns.ravel(), ends), shape=(len(values), width))

@@ -1,0 +1,73 @@
+"""Which point of one swept surface meets which point of the other, by the rule that holds in the plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...meshes.mesh import SweptSurface
+from ..bodies._elements import inverse
+from ._pairing import FACING
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class SurfacePairs:
+    """For places on one surface: their partners' coordinates `across`, and each surface's points and tangents."""
+
+    across: Array
+    normal: Array
+    gap: Array
+    valid: NDArray[np.bool_]
+    points: Array
+    tangents: Array
+    other_tangents: Array
+
+
+def limits(surface: SweptSurface) -> Array:
+    """The least coordinates, and the greatest."""
+    return np.array([breaks[[0, -1]] for breaks in surface.breaks]).T
+
+
+def project(surface: SweptSurface, point: ArrayLike) -> Array:
+    """The coordinates of the place nearest to one point. On a closed curve it must be clear of the ends."""
+    point = np.asarray(point, dtype=float)
+    grid = np.stack(np.meshgrid(*surface.breaks), axis=-1).reshape(-1, 2)
+    place = grid[np.linalg.norm(surface.point(grid) - point, axis=1).argmin()]
+    for _ in range(6):
+        found, tangents, _ = surface.frame(place)
+        place = np.clip(place + np.linalg.lstsq(tangents.T, point - found)[0], *limits(surface))
+    return place
+
+
+def pair_surfaces(
+    own: SweptSurface, other: SweptSurface, places: Array, weight: float, guess: Array, slack: float
+) -> SurfacePairs:
+    """`weight` is `own`'s share of the normal, which leaves it.
+
+    A partner may lie beyond `other`'s edge, by this `slack` of its size.
+    """
+    points, tangents, own_normal = own.frame(places)
+    low, high = limits(other)
+    low, high, fine = low - slack * (high - low), high + slack * (high - low), [np.diff(b).min() for b in other.breaks]
+    across, other_tangents = np.clip(guess, low, high), np.empty_like(tangents)
+    normal, gap, facing = np.empty_like(points), np.empty(len(points)), np.empty(len(points))
+    todo = np.arange(len(points))
+    for _ in range(25):
+        partners, other_tangents[todo], other_normal = other.frame(across[todo])
+        mean, facing[todo] = (
+            weight * own_normal[todo] - (1 - weight) * other_normal,
+            -np.vecdot(own_normal[todo], other_normal),
+        )
+        with np.errstate(all="ignore"):  # surfaces that do not face each other are marked below
+            normal[todo] = mean / np.linalg.norm(mean, axis=1, keepdims=True)
+            system = np.concatenate([other_tangents[todo], -normal[todo, None]], axis=1).swapaxes(1, 2)
+            step = np.nan_to_num(inverse(system)[0] @ (points[todo] - partners)[..., None])[..., 0]
+        # The last step is taken too, so the gap is right to the square of it.
+        across[todo], gap[todo] = np.clip(across[todo] + step[:, :2], low, high), step[:, 2]
+        if not len(todo := todo[np.any(np.abs(step[:, :2]) > 1e-6 * np.array(fine), axis=1)]):
+            break
+    valid = facing > FACING
+    valid[todo] = False
+    return SurfacePairs(across, normal, gap, valid, points, tangents, other_tangents)

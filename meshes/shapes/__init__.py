@@ -1,0 +1,1 @@
+"""The outlines and sweeps of rollers, butts, teeth and worms."""

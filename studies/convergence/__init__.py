@@ -1,0 +1,1 @@
+"""Mesh, solve and measure, until the error bars hold."""

@@ -1,0 +1,51 @@
+"""How far an answer depends on where the bodies were cut out of their parts.
+
+A cut face is left free. Whatever lies beyond it in the real part holds it more than that, and less than a clamp
+would. So one mesh is solved again with those faces held, and the change is the doubt.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...fem import Body, Solution, solve
+from ...meshes import Boundary
+from ..kinds import Assembly
+from .measure import Level
+from .targets import SIZES
+
+_FAR = 8  # times the contact's own reach towards it: a face that is farther changes under 0.1 %
+
+
+def cut_doubt(
+    assembly: Assembly, solution: Solution, level: Level, measure: Callable[[Assembly, Solution], Level]
+) -> float:
+    """The largest relative change in the peak pressure and the sizes of a `level`, which is the `solution`'s."""
+    bodies = dict(solution.problem.bodies)
+    cut = {name: faces for name in assembly.elastic if (faces := assembly.parts[name].cuts)}
+    if not any(_near(solution, name, face) for name, faces in cut.items() for face in faces):
+        return 0.0
+    bodies |= {name: _held(bodies[name], faces) for name, faces in cut.items()}
+    held = measure(assembly, solve(replace(solution.problem, bodies=bodies))).values
+    watched = [name for name in ("peak_pressure", *SIZES) if name in held]
+    return max(abs((held[name] or 0) / (level.values[name] or 1) - 1) for name in watched)
+
+
+def _near(solution: Solution, name: str, face: str) -> bool:
+    mesh, pressure = solution.problem.bodies[name].mesh, solution.maps[0]
+    if face not in mesh.boundaries:
+        return False
+    middle, halves = pressure.extent.mean(axis=1), np.ptp(pressure.extent, axis=1) / 2
+    distance = KDTree(mesh.points[mesh.boundary(face).nodes]).query(pressure.point(middle, name))[0]
+    along = face in ("start", "end")
+    return bool(distance < _FAR * (halves[1] if along else np.sqrt(halves.prod())))
+
+
+def _held(body: Body, faces: tuple[str, ...]) -> Body:
+    """The faces move with the back. Nodes of the contact surface stay free, or its pressure could be anything."""
+    boundaries = body.mesh.boundaries
+    nodes = np.concatenate([boundaries[face].nodes for face in ("back", *faces) if face in boundaries])
+    back = np.union1d(boundaries["back"].nodes, np.setdiff1d(nodes, boundaries["contact"].nodes))
+    return replace(body, mesh=replace(body.mesh, boundaries={**boundaries, "back": Boundary(back[:, None])}))

@@ -1,0 +1,61 @@
+"""The error bar of each quantity, from the meshes alone.
+
+It is the larger of two estimates. One extrapolates the trend from mesh to mesh. The other looks at the
+last mesh's own unevenness, and guards against meshes that agree by chance.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .measure import Level
+
+FEWEST_LEVELS = 3
+
+_SAFETY = 1.25  # Roache's factor for a grid convergence index from three meshes
+_SLOWEST = 0.8
+_RIPPLES = 2  # root mean squares
+_ROUND_OFF = 1e-9
+
+
+def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, float | None]:
+    """Absolute error bars for the last level. None where there is no ground for one.
+
+    `step` is the ratio of one mesh's element sizes to the next's. No pressure or size is trusted to converge faster
+    than this `order`, and no stress faster than the second, which is that of quadratic elements. An approach, which
+    feels the coarse far field and its corners, is held to the third.
+    """
+    last = levels[-1]
+    bars: dict[str, float | None] = {}
+    for name in last.values:
+        history = [value for level in levels[-FEWEST_LEVELS:] if (value := level.values.get(name)) is not None]
+        if len(history) < FEWEST_LEVELS:
+            bars[name] = None
+            continue
+        uneven = last.unevenness.get(name, 0.0)
+        if name in last.probes:
+            floor = _ROUND_OFF * float(last.pressure(last.probes["peak_pressure"]).max())
+            # A peak moves with the whole contact, whose place has an error of its own.
+            offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
+            shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
+            change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
+            uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
+        fastest = step ** -min(order, 2 if "shear" in name or "stress" in name else 3 if name == "approach" else order)
+        to_come = trend(history[0], history[1], history[2], fastest)
+        # A tip falls anywhere within an element, so changes that are no larger are scatter, and no trend.
+        if name == "half_length" and np.all(np.abs(np.diff(history)) < [own.unevenness[name] for own in levels[-3:-1]]):
+            to_come = min(to_come, abs(history[2] - history[1]))
+        bars[name] = max(to_come, uneven, _ROUND_OFF * abs(history[-1]))
+    for name, leader in last.follows.items():
+        if (bar := bars[leader]) is not None:
+            bars[name] = bar * (last.values[name] or 0) / (last.values[leader] or 1)
+    return bars
+
+
+def trend(coarse: float, middle: float, fine: float, fastest: float) -> float:
+    """The sum of the changes still to come, if they shrink geometrically, by a ratio no less than `fastest`."""
+    before, change = middle - coarse, fine - middle
+    ratio = fastest
+    if before * change > 0 and abs(change) < abs(before):
+        ratio = float(np.clip(change / before, fastest, _SLOWEST))
+    return _SAFETY * max(abs(change), fastest * abs(before)) * ratio / (1 - ratio)

@@ -1,0 +1,144 @@
+"""Where the contact needs small elements, judged from the pressure that the last mesh gave."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise, product
+
+import numpy as np
+
+from ...fem import Body, Contact, Patch, Pressure, Solution
+from ...meshes import Focus
+from ...meshes.curves import as_point
+from ...meshes.outline import local_scale
+from ..kinds import Assembly
+
+#: A focus's position along the contact, its scale and its radius.
+Spot = tuple[float, float, float]
+
+_PATCH = 0.4  # the scale along a patch, over the patch's half-length
+_EDGE = 0.1  # the scale at an edge, over the fineness times the length that shapes that edge
+_STICK_ZONES = 3
+_EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
+
+
+@dataclass(frozen=True)
+class Grading:
+    """The foci of each body. They lie on its own surface, which a wide gap may set far from its partner's.
+
+    The `wishes` are the edges of stick zones, and the contacts that share the load. They are refined too, but not
+    waited for.
+    """
+
+    foci: dict[str, list[Focus]]
+    wishes: dict[str, list[Focus]] = field(default_factory=dict)
+
+    @classmethod
+    def first(cls, assembly: Assembly, fineness: float) -> "Grading":
+        guess, foci = assembly.rough_half_width, {name: list[Focus]() for name in assembly.parts}
+        edges = [_edge_spot(side * guess, guess, fineness) for side in ([1] if assembly.symmetric else [1, -1])]
+        for name, part in assembly.parts.items():
+            # Every other contact is an image of the first, and so is each part's own point of first touch.
+            origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
+            for position, scale, radius in [(0.0, _PATCH * guess, guess), *edges * (name in assembly.elastic)]:
+                foci[name].append(Focus(as_point(part.place(position, origin)[0]), scale, radius))
+        return cls(foci)
+
+    def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "Grading":
+        longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
+        foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
+        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=False):
+            if not pressure.patches:  # others carry the load
+                return self
+            patches, edges = _patch_spots(pressure, assembly), _edge_spots(pressure, assembly, longest, fineness)
+            edges += _joint_spots(pressure, assembly, fineness)
+            sticking = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
+            for name, _ in (contact.first, contact.second):
+                elastic = name in assembly.elastic
+                for found, spots in ((foci, patches + edges * elastic), (wishes, sticking * elastic)):
+                    found[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
+        for contact, pressure in zip(assembly.sharing, solution.pressures[len(assembly.contacts) :], strict=True):
+            if pressure.patches:
+                spots = _patch_spots(pressure, assembly)
+                for name in {contact.first[0], contact.second[0]} & set(assembly.elastic):
+                    wishes[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
+        return Grading(foci, wishes)
+
+    def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
+        return assembly.parts[name].meshed(fineness, [*self.foci[name], *self.wishes.get(name, [])])
+
+    def contacts(self, assembly: Assembly) -> Sequence[Contact]:
+        return [*assembly.contacts, *assembly.sharing]
+
+    def covers(self, wanted: "Grading") -> bool:
+        """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
+        return (bool(self.wishes) or not any(wanted.wishes.values())) and as_fine(self.foci, wanted.foci)
+
+
+def as_fine(foci: Mapping[str, Sequence[Focus]], wanted: Mapping[str, Sequence[Focus]]) -> bool:
+    """Whether each part's `foci` give nearly the scale of every one that is `wanted`, at its centre."""
+    return all(
+        local_scale(np.array([focus.centre]), foci[name], np.inf)[0] <= 1.5 * focus.scale
+        for name, asked in wanted.items()
+        for focus in asked
+    )
+
+
+def _patch_spots(pressure: Pressure, assembly: Assembly) -> list[Spot]:
+    """Discs that cover the patches and the stressed zone beneath them."""
+    spots = []
+    for patch in pressure.patches:
+        reach = min(_half_length(pressure, assembly, patch), assembly.radius)
+        first = patch.start + reach * (patch.free[0] or not assembly.symmetric)
+        centres = np.linspace(first, patch.end - reach, max(1, round((patch.end - first) / reach)))
+        spots += [(float(centre), _PATCH * reach, reach) for centre in centres]
+    return spots
+
+
+def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
+    """Small discs at the edges, whose elements shrink faster than all the others.
+
+    An edge is shaped by the least of its patch, the opening and the peak beside it, and the bodies' `longest`.
+    """
+    patches, (first, last) = pressure.patches, pressure.breaks[[0, -1]]
+    ends = [2 * first - patches[0].start, *(x for p in patches for x in (p.start, p.end)), 2 * last - patches[-1].end]
+    spots = []
+    for patch, openings in zip(patches, pairwise(np.diff(ends)[::2]), strict=True):
+        length = min(_half_length(pressure, assembly, patch), longest)
+        for position, free, opening in zip((patch.start, patch.end), patch.free, openings, strict=True):
+            if free or position in pressure.run_off_ends:
+                near = min(opening, 2 * abs(position - patch.peak_position)) if free else length
+                spots.append(_edge_spot(position, float(np.clip(near, length / 20, length)), fineness))
+    return spots
+
+
+def _joint_spots(pressure: Pressure, assembly: Assembly, fineness: float) -> list[Spot]:
+    """Discs where a surface's curvature jumps under a patch. The pressure is infinitely steep there."""
+    spots = []
+    for (name, joint), patch in product(assembly.joints, pressure.patches):
+        positions = np.linspace(patch.start, patch.end, 2001)
+        at = float(positions[np.linalg.norm(pressure.point(positions, name) - joint, axis=1).argmin()])
+        if patch.start < at < patch.end:
+            length = max(min(at - patch.start, patch.end - at), (patch.end - patch.start) / 40)
+            spots.append(_edge_spot(at, length, fineness))
+    return spots
+
+
+def _stick_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
+    """Discs at the edges of the longest stick zones, and at the first touch, where locked-in slip leaves a cusp."""
+    whole = min(max(_half_length(pressure, assembly, patch) for patch in pressure.patches), longest)
+    spots = [(0.0, _EDGE * fineness * whole, 0.0)]
+    for start, end in sorted(pressure.stuck, key=lambda zone: zone[0] - zone[1])[:_STICK_ZONES]:
+        length = float(np.clip(end - start, whole / 10, whole))
+        spots += [_edge_spot(edge, length, fineness) for edge in (start, end) if edge not in pressure.breaks[[0, -1]]]
+    return spots
+
+
+def _edge_spot(position: float, length: float, fineness: float) -> Spot:
+    scale = _EDGE * fineness * length
+    return position, scale, _EDGE_ELEMENTS * fineness * scale
+
+
+def _half_length(pressure: Pressure, assembly: Assembly, patch: Patch) -> float:
+    """A patch that starts on a plane of symmetry continues across it."""
+    halved = assembly.symmetric and not patch.free[0]
+    return max((patch.end - patch.start) / (1 if halved else 2), pressure.element_size(patch.end) / 2)

@@ -1,0 +1,100 @@
+"""The columns of the CSV files: every curve on one set of positions, which crowd towards each curve's edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...fem import Pressure, PressureMap
+from ..kinds import Assembly, Station
+from ..models.line import Model
+
+Array = NDArray[np.float64]
+
+_BEYOND = np.array([1e-4, 0.015, 0.03, 0.05, 0.07])  # of a patch's size: the unloaded margin round its map
+
+
+def pressure_table(
+    radius: float | None, models: Mapping[str, Model], solved: tuple[Assembly, Pressure] | None
+) -> dict[str, Array]:
+    curves = {name: model.pressure for name, model in models.items() if model.pressure}
+    sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
+    sizes += [size for model in models.values() if (size := model.quantities.get("stick_half_width"))]
+    marks = [
+        np.zeros(1),
+        *(_crowded(0, min(size, np.pi * (radius or np.inf)), 40 if solved else 120) for size in sizes),
+    ]
+    if solved:
+        marks += _marks(*solved)
+    side = np.unique(np.abs(np.concatenate(marks)))
+    position = np.concatenate([-side[:0:-1], side])
+
+    columns = {"position_mm": position} | ({"angle_deg": np.degrees(position / radius)} if radius else {})
+    tractions = {}
+    if solved:
+        assembly, pressure = solved
+        own, sign = (np.abs(position), np.sign(position)) if assembly.symmetric else (position, 1)
+        columns["fem_MPa"] = pressure(own)
+        if assembly.contacts[0].friction:
+            tractions["fem_traction_MPa"] = sign * pressure.shear(own) + 0.0
+            tractions["fem_sticks"] = sum(
+                (np.abs(2 * own - start - end) <= (end - start) * (1 + 1e-12) for start, end in pressure.stuck),
+                np.zeros(len(own)),
+            )
+    columns |= {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
+    tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}
+    return columns | tractions
+
+
+def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) -> dict[str, dict[str, Array]]:
+    """A cut through the contact, its map, and for a line of contact what each section carries."""
+    extent, axis = pressure.extent, 1 if assembly.rough_half_length else 0
+    models = pressure_table(None, station.models, None)
+    side = np.abs(np.concatenate([models["position_mm"], _both_ways(extent[axis], 60)]))
+    position = np.unique(np.concatenate([-side, side]))
+    cut = {
+        "position_mm": position,
+        "fem_MPa": pressure(np.where(np.arange(2) == axis, position[:, None], extent.mean(axis=1))),
+    }
+    cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
+
+    across, along = (_both_ways(ends, 30) for ends in extent)
+    grid = np.stack(np.meshgrid(across, along, indexing="ij"), axis=-1).reshape(-1, 2)
+    tables = {
+        "pressure": cut,
+        "pressure_map": {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)},
+    }
+    if not assembly.rough_half_length:
+        along = along[_BEYOND.size : -_BEYOND.size]
+        line_load, peak, half_width = np.array([pressure.section(t) for t in along]).T
+        tables["line"] = {
+            "along_mm": along,
+            "line_load_N_per_mm": line_load,
+            "half_width_mm": half_width,
+            "fem_MPa": peak,
+        }
+        if station.local_peak:
+            tables["line"]["local_hertz_MPa"] = station.local_peak(along, line_load)
+    return tables
+
+
+def _both_ways(ends: Array, count: int) -> Array:
+    """From just before one end to just beyond the other."""
+    start, end = ends
+    inside = (start + end) / 2 + (end - start) / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1))
+    return np.concatenate([start - _BEYOND[::-1] * (end - start), inside, end + _BEYOND * (end - start)])
+
+
+def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:
+    marks = []
+    for start, end in (*((patch.start, patch.end) for patch in pressure.patches), *pressure.stuck):
+        if assembly.symmetric:
+            marks.append(np.append(_crowded(start, end, 120), end + 0.004 * (end - start)))
+        else:
+            marks += [_crowded((start + end) / 2, edge, 60) for edge in (start, end)]
+            marks.append(np.array([start, end]) + (end - start) * np.array([-0.002, 0.002]))
+    return [*marks, np.array([patch.peak_position for patch in pressure.patches])]
+
+
+def _crowded(start: float, end: float, count: int) -> Array:
+    return start + (end - start) * np.sin(np.linspace(0, np.pi / 2, count))

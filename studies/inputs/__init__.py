@@ -1,0 +1,1 @@
+"""Value types, units, numbers and CSV files."""

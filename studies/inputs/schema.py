@@ -1,0 +1,137 @@
+"""The value types and tables from which every kind of case is built."""
+
+import difflib
+import math
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
+
+from ...analytic.materials import MATERIALS, RIGID, Material
+from . import units
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+def must(test: Callable[[float], bool], requirement: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not test(value):
+            raise ValueError(f"must be {requirement}, not {value:.12g}")
+        return value
+
+    return AfterValidator(check)
+
+
+def between(least: float, most: float) -> AfterValidator:
+    return must(lambda value: least <= value <= most, f"from {least:g} to {most:g}")
+
+
+def optional() -> Any:
+    """The default of a key that may be left out, and is then left out of the case as understood too."""
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
+def _whole(value: Any) -> int:
+    number = units.RATIO(value)
+    if not number.is_integer() or number < 1:
+        raise ValueError(f"must be a whole number from 1 up, not {number:.12g}")
+    return int(number)
+
+
+def suggest(word: str, choices: Iterable[str], plural: str) -> str:
+    """The remedy for a word that is not among `choices`."""
+    choices = list(choices)
+    close = difflib.get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1, cutoff=0.72)
+    guess = "".join(f"Did you mean {choice}? " for choice in choices if choice.lower() in close)
+    return f"{guess}The {plural} are: {', '.join(choices)}"
+
+
+_POSITIVE = must(lambda value: 0 < value < math.inf, "positive and finite")
+
+Length = Annotated[float, BeforeValidator(units.LENGTH), _POSITIVE]
+LengthOrNone = Annotated[float, BeforeValidator(units.LENGTH), must(lambda x: 0 <= x < math.inf, "positive, or 0")]
+Force = Annotated[float, BeforeValidator(units.FORCE), _POSITIVE]
+LineLoad = Annotated[float, BeforeValidator(units.LINE_LOAD), _POSITIVE]
+Stress = Annotated[float, BeforeValidator(units.STRESS), _POSITIVE]
+Power = Annotated[float, BeforeValidator(units.POWER), _POSITIVE]
+Torque = Annotated[float, BeforeValidator(units.TORQUE), _POSITIVE]
+Speed = Annotated[float, BeforeValidator(units.SPEED), _POSITIVE]
+Count = Annotated[int, BeforeValidator(_whole)]
+Factor = Annotated[float, BeforeValidator(units.RATIO), _POSITIVE]
+Angle = Annotated[float, BeforeValidator(units.ANGLE), must(math.isfinite, "finite")]
+Fraction = Annotated[float, BeforeValidator(units.RATIO), must(lambda x: 0 < x < 1, "a fraction above 0 and below 1")]
+Ratio = Annotated[float, BeforeValidator(units.RATIO)]
+Friction = Annotated[Ratio, must(lambda value: value == 0 or 1e-6 <= value <= 2, "0, or from 1e-6 to 2")]
+SignedRadius = Annotated[
+    float,
+    BeforeValidator(units.LENGTH),
+    must(lambda radius: radius != 0, "positive (convex), negative (concave) or inf (flat)"),
+    PlainSerializer(lambda radius: "inf" if math.isinf(radius) else radius),
+]
+ConcaveRadius = Annotated[
+    float,
+    BeforeValidator(units.LENGTH),
+    must(lambda radius: 0 < radius < math.inf, "finite and positive (this surface is always concave)"),
+]
+
+
+class ElasticMaterial(Table):
+    E: Stress
+    nu: Annotated[Ratio, must(lambda nu: -1 < nu < 0.5, "above -1 and below 0.5")]
+    yield_strength: Stress | None = None
+
+
+def _read_material(value: Any) -> Any:
+    """Expand a name, alone or as the `name` of a table that adds to it. None stands for rigid."""
+    table = {"name": value} if isinstance(value, str) else value
+    if not isinstance(table, dict):
+        raise ValueError('must be a name such as "steel" or "rigid", or a table { E = 210000, nu = 0.3 }')
+    if "name" not in table:
+        return table
+    name, rest = str(table["name"]), {key: item for key, item in table.items() if key != "name"}
+    material = MATERIALS.get(name.strip().lower())
+    if material is None:
+        raise ValueError(f"unknown material {name!r}. {suggest(name, MATERIALS, 'materials')}")
+    if material.rigid and rest:
+        raise ValueError(f"a rigid material takes no {' or '.join(rest)}. Remove it, or give both E and nu")
+    return None if material.rigid else {"E": material.E, "nu": material.nu} | rest
+
+
+class BodyTable(Table):
+    material: Annotated[
+        ElasticMaterial | None,
+        BeforeValidator(_read_material),
+        PlainSerializer(lambda table: table.model_dump(exclude_none=True) if table else "rigid"),
+    ]
+
+    @property
+    def constants(self) -> Material:
+        return Material(**self.material.model_dump()) if self.material else RIGID
+
+
+class RollerTable(BodyTable):
+    """A solid or hollow cylinder."""
+
+    radius: Length
+    bore_radius: Annotated[
+        float, BeforeValidator(units.LENGTH), must(lambda radius: radius >= 0, "positive, or 0 for no bore")
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _leave_a_wall(self) -> "RollerTable":
+        if self.bore_radius >= self.radius:
+            raise WrongKeyError(
+                "bore_radius",
+                f"{self.bore_radius:.12g} leaves no wall. Make it smaller than the radius, {self.radius:.12g}",
+            )
+        return self
+
+
+class WrongKeyError(ValueError):
+    """Raised by a table's own check, to blame one `key` within that table."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key

@@ -1,0 +1,182 @@
+"""The finite-element side of a case, before it is meshed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial import KDTree
+
+from ...analytic.materials import Material
+from ...fem import Body, Contact, Hub, Load, Mirror, Shaft, Solution, Support
+from ...meshes import Focus, Outline, Sweep, generate, sweep
+from ...meshes.curves import Placement, Point, nearest
+from ...meshes.mesh import Mesh, SweptSurface
+from ...meshes.reflection import reflect
+
+AXIS = Mirror("axis", 0)
+MIDDLE = Mirror("start", 2)
+CLAMPED = (Support("back", (0.0, 0.0)),)
+#: For a back that is pressed down through a carrier, and takes the drag of sliding.
+GUIDED = (Support("back", (0.0, None)),)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A body that touches along its side named "contact". Its mesh is made whole by the `reflections`.
+
+    With a `sweep` it is a solid, and the outline is its section. Its `cuts` are the free faces at which it was cut
+    from a larger body.
+    """
+
+    outline: Outline
+    material: Material
+    supports: Sequence[Support] = ()
+    loads: Sequence[Load] = ()
+    shaft: Shaft | None = None
+    reflections: Sequence[Mirror] = ()
+    sweep: Sweep | None = None
+    hub: Hub | None = None
+    cuts: tuple[str, ...] = ()
+
+    def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
+        mesh = generate(self.outline, fineness=fineness, foci=[self._folded(focus) for focus in foci])
+        for mirror in self.reflections:
+            mesh = reflect(mesh, mirror.boundary, _reflection(mirror))
+        return mesh
+
+    def meshed(self, fineness: float, foci: Sequence[Focus], layers: NDArray[np.float64] | None = None) -> Body:
+        mesh = self.section(fineness, foci)
+        if self.sweep and layers is not None:
+            mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
+        return Body(mesh, self.material, self.supports, self.loads, self.shaft, self.hub)
+
+    def axes(self, position: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """A solid's surface point at a position (across, along), and rows that point across, upwards and along."""
+        assert self.sweep is not None
+        curve, (across, along) = self.outline.curve("contact"), np.asarray(position, dtype=float)
+        steps = np.array([0, 0.01 * curve.length]), np.array([0, 0.01 * (self.sweep.end - self.sweep.start)])
+        place = np.array([nearest(curve, (0.0, 0.0)) + across, along])
+        point, tangents, normal = SweptSurface(curve, self.sweep.place, steps, body_on_left=False).frame(place)
+        ahead = tangents[1] / np.linalg.norm(tangents[1])
+        return point, np.array([np.cross(normal, ahead), normal, ahead])
+
+    def place(self, position: float, origin: ArrayLike = (0.0, 0.0)) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The point and the tangent of the contact side, at an arc length from a point of first touch."""
+        curve = self.outline.curve("contact")
+        s = nearest(curve, origin) + position
+        return curve.point(s), curve.tangent(s)
+
+    def _folded(self, focus: Focus) -> Focus:
+        """A focus, or its image within the outline."""
+        curve = self.outline.curve("contact")
+        inside = curve.point(curve.length / 2)
+        for mirror in self.reflections:
+            if (focus.centre[mirror.axis] - mirror.position) * (inside[mirror.axis] - mirror.position) < 0:
+                focus = focus.placed(_reflection(mirror))
+        return focus
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Parts that first touch at the origin, with their contact sides along +x. The first contact is measured.
+
+    `radius` is the size of the bodies at the contact, and turns arc lengths into `angles` if those mean something.
+    `rough_half_width` only sizes the first mesh. `surface_end` completes "The contact runs off ...".
+    `approach` weighs the movements of the parts' backs along y. `watched` is a part and a free boundary of it
+    whose stress is reported, and `rated` a part whose own largest shear is. `close_up` is a part so small
+    that it gets pictures of its own. Between solids, `rough_half_length` sizes the first mesh of a patch, and is
+    None for a line of contact. Within `cut_ends` of its two ends, where the model is cut from a longer part,
+    no peak is sought.
+
+    The `sharing` contacts only take a part of the load, on whatever mesh the outlines ask for. `readings` gives
+    quantities of the kind's own, each with the error that one mesh shows. `machine` moves the parts to where they
+    stand in the frame of their machine. `joints` are the parts and points at which a contact side's curvature jumps.
+    """
+
+    parts: Mapping[str, Part]
+    contacts: Sequence[Contact]
+    radius: float
+    rough_half_width: float
+    mirrors: Sequence[Mirror] = ()
+    angles: bool = True
+    surface_end: str = "the end of the surfaces that face each other"
+    run_off_remedy: str = "Lower the load"
+    approach: Mapping[str, float] = field(default_factory=dict)
+    watched: tuple[str, str] | None = None
+    rated: str | None = None
+    close_up: str | None = None
+    rough_half_length: float | None = None
+    cut_ends: float = 0.0
+    sharing: Sequence[Contact] = ()
+    readings: Callable[[Solution], Mapping[str, tuple[float, float]]] = lambda _: {}
+    machine: Placement | None = None
+    joints: Sequence[tuple[str, Point]] = ()
+
+    @property
+    def solid(self) -> bool:
+        return any(part.sweep for part in self.parts.values())
+
+    @property
+    def elastic(self) -> list[str]:
+        return [name for name, part in self.parts.items() if not part.material.rigid]
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether only the side x ≥ 0 is solved."""
+        return AXIS in self.mirrors
+
+    @property
+    def sticks(self) -> bool:
+        return bool(self.contacts[0].friction) and not self.contacts[0].sliding
+
+    @property
+    def touching(self) -> list[str]:
+        """The upper and the lower part of the measured contact."""
+        return [self.contacts[0].first[0], self.contacts[0].second[0]]
+
+    def whole(self) -> "Assembly":
+        """The same parts with no symmetry, each completed across the planes that cut it."""
+        parts = {}
+        for name, part in self.parts.items():
+            cuts = [mirror for mirror in self.mirrors if any(s.name == mirror.boundary for s in part.outline.sides)]
+            parts[name] = replace(part, reflections=cuts)
+        return replace(self, parts=parts, mirrors=())
+
+    def swept(self, sweeps: Mapping[str, Sweep], length: float) -> "Assembly":
+        """These sections as solids, whose loads are those of a `length`. Only z ≥ 0 is solved if they start there."""
+        halved = all(each.start == 0 for each in sweeps.values())
+        share, parts = length / (2 if halved else 1), {}
+        for name, part in self.parts.items():
+            supports = [replace(held, displacement=(*held.displacement, 0.0)) for held in part.supports]
+            supports += [Support(load.boundary, (None, None, 0.0)) for load in part.loads if load.carrier]
+            loads = [replace(load, force=(*(share * force for force in load.force), 0.0)) for load in part.loads]
+            parts[name] = replace(part, supports=supports, loads=loads, sweep=sweeps[name])
+        contacts = [replace(contact, origin=(*(contact.origin or (0.0, 0.0)), 0.0)) for contact in self.contacts]
+        return replace(self, parts=parts, contacts=contacts, mirrors=[*self.mirrors, *[MIDDLE] * halved], angles=False)
+
+    def singular_margin(self, name: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """How far points of a body lie outside the surroundings of its singular points and their images."""
+        margin, part = np.full(len(points), np.inf), self.parts[name]
+        for spot in part.outline.singular:
+            centres = np.array([spot.centre])
+            for mirror in part.reflections:
+                centres = np.vstack([centres, _reflection(mirror)(centres)])
+            if part.sweep:  # each is a line
+                t = np.linspace(part.sweep.start, part.sweep.end, 101)
+                centres = part.sweep.place(np.repeat(centres, len(t), axis=0), np.tile(t, len(centres)))
+            for mirror in self.mirrors:
+                flip = np.arange(centres.shape[1]) == mirror.axis
+                centres = np.vstack([centres, np.where(flip, 2 * mirror.position - centres, centres)])
+            margin = np.minimum(margin, KDTree(centres).query(points)[0] - spot.radius)
+        return margin
+
+
+def touching(upper: str, lower: str, friction: float, sliding: Literal[-1, 0, 1] = 0) -> Contact:
+    """`sliding` is 1 where the upper part slides along +x."""
+    return Contact((upper, "contact"), (lower, "contact"), friction, sliding, origin=(0.0, 0.0))
+
+
+def _reflection(mirror: Mirror) -> Placement:
+    return Placement.reflection(mirror.axis, mirror.position)

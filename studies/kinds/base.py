@@ -1,0 +1,146 @@
+"""What every kind of case provides."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import model_validator
+
+from ...analytic.materials import Plane, contact_modulus
+from .._result import FemResult
+from ..inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError
+from ..models.line import Model
+from .assembly import Assembly
+
+_STIFFEST = 5e8  # MPa; the modulus of any structural material passes this if it is given in Pa
+# What a bare number means under each key of a load, and a unit that may have been meant.
+_LOAD_UNITS = {
+    "torque": ("N·mm", "N*m"),
+    "power": ("kW", "hp"),
+    "line_load": ("N/mm", "kN/mm"),
+    "load": ("N", "kN"),
+    "force": ("N", "kN"),
+}
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Station:
+    """One contact to solve and judge.
+
+    A kind with several gives each a `position`. A `state`, such as "worn", marks one more at the same position.
+    `radius` turns arc lengths into angles. `shape_error` is the relative error in pressure that its shape brings.
+    Along a solid's line of contact, `local_peak` gives Hertz's pressure from positions and their line loads.
+    `no_verdict` gives the reason, if these bodies are no fair test of a model.
+    """
+
+    assemble: Callable[[], Assembly]
+    models: Mapping[str, Model]
+    radius: float | None = None
+    position: float | None = None
+    state: str | None = None
+    rating: Mapping[str, Any] = field(default_factory=dict)
+    shape_error: float = 0.0
+    local_peak: Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]] | None = None
+    no_verdict: str | None = None
+
+    @property
+    def label(self) -> str:
+        return "" if self.position is None else f"at {self.position:.6g} mm{f', {self.state}' if self.state else ''}"
+
+
+@dataclass(frozen=True)
+class Computed:
+    """What a kind finds by finite elements of its own: more stations, more of its rating, and warnings."""
+
+    stations: Sequence[Station] = ()
+    rating: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+class Case(Table):
+    #: The least peak pressure that is usual in such a part, over the contact's modulus.
+    lightest: ClassVar[float] = 1e-5
+
+    kind: str
+    tolerance: Fraction = 1e-3
+    accept: Fraction = 0.02
+    plane: Plane = "strain"
+    friction: Friction = 0.0
+
+    def stations(self) -> list[Station]:
+        """None, for a user's own mesh."""
+        return []
+
+    @property
+    def bodies(self) -> dict[str, BodyTable]:
+        return {name: table for name, table in self if isinstance(table, BodyTable)}
+
+    @property
+    def closed_forms_only(self) -> str | None:
+        """Why this case has no finite-element model, if it has none."""
+        return None
+
+    def assembly_at(self, position: float | None) -> Assembly:
+        """The parts whose fields a result for this `position` holds."""
+        return next(station for station in self.stations() if station.position == position).assemble()
+
+    def computed(self, progress: Progress) -> Computed:
+        return Computed()
+
+    def rating(self, fem: FemResult | None) -> dict[str, Any]:
+        """The numbers of the kind's engineering method."""
+        return {}
+
+    def own_warnings(self, fem: FemResult | None) -> list[str]:
+        return []
+
+    def material_warnings(self) -> list[str]:
+        return [
+            f"{name}.material.E is {table.material.E:g} MPa, far stiffer than diamond. Was it meant in Pa?"
+            for name, table in self.bodies.items()
+            if table.material and table.material.E > _STIFFEST
+        ]
+
+    def load_warnings(self, peak: float) -> list[str]:
+        """A `peak` pressure so low, by every closed form, that the load's unit was probably mistaken."""
+        first, second = (table.constants for table in self.bodies.values())
+        if not 0 < peak < self.lightest * contact_modulus(first, second):
+            return []
+        return [
+            f"The load is implausibly small for this part: {key} is {value:.6g} {unit}, and the peak pressure is only "
+            f'about {peak:.2g} MPa. If another unit was meant, write it, as in {key} = "{value:.6g} {other}".'
+            for key, (unit, other) in _LOAD_UNITS.items()
+            if (value := getattr(self, key, None))
+        ]
+
+    @model_validator(mode="after")
+    def _one_is_elastic(self) -> "Case":
+        if all(table.material is None for table in self.bodies.values()):
+            raise WrongKeyError(
+                " and ".join(f"{name}.material" for name in self.bodies) or "body",
+                'two rigid bodies have no contact pressure. Make one elastic, such as "steel"',
+            )
+        return self
+
+
+class Cycle(Case):
+    """A kind whose positions are moments in the life of one contact, which shares its load with others.
+
+    At some it may carry nothing, or bear on a sharp edge. Neither is a shortfall, and neither is the worst position.
+    """
+
+    @abstractmethod
+    def station_at(self, position: float) -> Station: ...
+
+    @property
+    @abstractmethod
+    def sought(self) -> tuple[str, ...]:
+        """The quantities whose highest values are sought between the stations too."""
+
+    @abstractmethod
+    def over_cycle(self, found: Mapping[float, FemResult]) -> Computed: ...

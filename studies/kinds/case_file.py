@@ -1,0 +1,227 @@
+"""Reading a case: from a file, a shipped name or a mapping, through overrides, to a checked `Case`."""
+
+import os
+import re
+import threading
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ...meshes.text import FileError, decode, read_bytes
+from .._errors import CaseError
+from .._result import Result
+from ..inputs.numbers import plain_spaces
+from ..inputs.schema import WrongKeyError, suggest
+from . import KINDS, Assembly, Case, kind_class
+
+CaseSource = str | os.PathLike[str] | Mapping[str, Any]
+Kind = TypeVar("Kind", bound=Case)
+
+LARGEST_FILE = 1_000_000
+
+_SHIPPED = Path(__file__).parents[1] / "cases"
+_DEEPEST = 8  # tables within tables
+_BUILDING = threading.RLock()  # a kind's validator is built at its first use
+_VERBATIM = ("file", "region", "boundary", "between")  # names from outside the case, which may hold any character
+_TOML_PARTS = re.compile(
+    r"""
+      (?P<string>
+          \"\"\" (?:\\.|[^\\])*? (?:"{3,5}|\\?\Z)
+        | ''' .*? (?:'{3,5}|\Z)
+        | " (?:\\.|[^"\\\n])* "?
+        | ' [^'\n]* '?
+      )
+    | \# [^\n]*
+    | [^"'\#]+
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def examples() -> dict[str, str]:
+    """The name of each shipped case, and a line that describes it."""
+    files = sorted(_SHIPPED.glob("*.toml"))
+    return {file.stem: file.read_text("utf-8").partition("\n")[0].removeprefix("# ") for file in files}
+
+
+def example(name: str) -> str:
+    """The text of a shipped case."""
+    if name.lower() not in examples():
+        raise CaseError(f"there is no shipped case {name!r}. {suggest(name, examples(), 'shipped cases')}")
+    return (_SHIPPED / f"{name.lower()}.toml").read_text("utf-8")
+
+
+def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
+    table = read_table(source, overrides)
+    kind = table.get("kind")
+    if not isinstance(kind, str) or kind not in KINDS:
+        problem = "missing" if kind is None else f"unknown kind {kind!r}"
+        raise CaseError(f"kind: {problem}. {suggest(str(kind or ''), KINDS, 'kinds')}")
+    return checked(table, kind_class(kind))
+
+
+def checked(table: Mapping[str, Any], kind: type[Kind]) -> Kind:
+    try:
+        with _BUILDING:
+            return kind.model_validate(table)
+    except ValidationError as error:
+        # An unknown key comes first: it is most often a misspelling, and the cause of a missing one.
+        first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+    word, path = first["input"], [str(part) for part in first["loc"]]
+    if first["type"] == "literal_error" and isinstance(word, str) and word != word.strip().lower():
+        return checked(_with_value(table, path, word.strip().lower(), ""), kind)
+    raise CaseError(_explain(first, kind))
+
+
+def assembly_of(result: Result) -> Assembly:
+    return read_case(result.case).assembly_at(result.position)
+
+
+def read_table(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The case as plain data, not yet checked."""
+    table, folder = _load(source)
+    table = _with_file(_lower_case(table), folder)
+    for key, value in (overrides or {}).items():
+        path = [_key(part) for part in key.split(".")]
+        table = _with_value(table, path, _lower_case(value, key), key)
+        if path == ["file"]:
+            table = _with_file(table, Path(), folder)
+    return table | ({"kind": table["kind"].strip().lower()} if isinstance(table.get("kind"), str) else {})
+
+
+def source_files(source: CaseSource | None, *meshes: object) -> list[Path]:
+    """The paths among a case's source and the values of its `file`."""
+    return [Path(given) for given in (source, *meshes) if isinstance(given, str | os.PathLike)]
+
+
+def _load(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
+    """The case, and the folder from which its paths start."""
+    if isinstance(source, Mapping):
+        return source, Path()
+    path, name = Path(source), os.fspath(source)
+    if name.lower() in examples() and not os.path.isfile(name):  # noqa: PTH113, since it must never raise
+        return tomllib.loads(example(name)), _SHIPPED
+    if not os.path.lexists(name):
+        raise CaseError(f"there is no file {name}. {suggest(name, examples(), 'shipped cases')}")
+    try:
+        return _toml(decode(read_bytes(path, LARGEST_FILE), name)), path.parent
+    except FileError as error:
+        raise CaseError(f"{error}. Give a case file or a shipped name") from None
+    except (ValueError, RecursionError) as error:
+        raise CaseError(
+            f"{name} is not valid TOML: {str(error)[:200]}. Write each line as key = value, with a decimal point in "
+            'bare numbers, straight quotes round names and units ("210 GPa"), and / in paths'
+        ) from None
+
+
+def _toml(text: str) -> dict[str, Any]:
+    """Outside its strings, a pasted no-break space is a space."""
+    return tomllib.loads(_TOML_PARTS.sub(lambda part: part["string"] or plain_spaces(part[0]), text))
+
+
+def _key(name: Any) -> str:
+    name = plain_spaces(str(name)).strip().lower()
+    return "E" if name == "e" else name
+
+
+def _lower_case(value: Any, path: str = "", depth: int = 0) -> Any:
+    """A copy with every key in its proper letter case, and with plain spaces."""
+    if depth > _DEEPEST:
+        raise CaseError(f"{path[:80]}: tables and lists are nested too deeply")
+    if isinstance(value, list | tuple):
+        return [_lower_case(item, path, depth + 1) for item in value]
+    if isinstance(value, str):
+        return value if {*map(_key, path.split("."))} & {*_VERBATIM} else plain_spaces(value)
+    if not isinstance(value, Mapping):
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+    table = {}
+    for name, item in value.items():
+        inner = f"{path}.{_key(name)}".removeprefix(".")
+        if _key(name) in table:
+            raise CaseError(f"{inner}: it is given twice, in different letter case. Remove one")
+        table[_key(name)] = _lower_case(item, inner, depth + 1)
+    return table
+
+
+def _with_file(table: dict[str, Any], *folders: Path) -> dict[str, Any]:
+    """With a mesh's full path, from the first folder that holds it. The shipped mesh is found from anywhere."""
+    if not isinstance(name := table.get("file"), str) or not name.strip() or "\0" in name:
+        return table
+    spellings = [own for text in (name, plain_spaces(name).strip()) for own in (text, text.replace("\\", "/"))]
+    paths = [folder / spelling for folder in folders for spelling in dict.fromkeys(spellings)]
+    paths += [_SHIPPED / "rounded-punch.msh"] * ("rounded-punch.msh" in spellings)
+    return table | {"file": str(next(filter(os.path.exists, paths), paths[0]).absolute())}
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on the command line: TOML if it reads as such, and otherwise a string."""
+    try:
+        return _toml(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def _with_value(table: Mapping[str, Any], path: list[str], value: Any, key: str) -> dict[str, Any]:
+    head, *rest = path
+    if len(rest) > _DEEPEST:
+        raise CaseError(f"{key[:80]}: there is no such key")
+    if not rest:
+        return {**table, head: value}
+    inner = table.get(head, {})
+    if head == "material" and isinstance(inner, str):
+        inner = {"name": inner}
+    if isinstance(inner, list | tuple):
+        items = {str(index): item for index, item in enumerate(inner)}
+        if rest[0] not in items:
+            raise CaseError(f"{key}: {head} is a list of {len(inner)}. Give a place in it, as in {head}.0")
+        return {**table, head: list(_with_value(items, rest, value, key).values())}
+    if not isinstance(inner, Mapping):
+        raise CaseError(f"{key}: {head} is a single value, with no keys of its own. Set {head} itself")
+    return {**table, head: _with_value(inner, rest, value, key)}
+
+
+def _explain(details: ErrorDetails, kind: type[Case]) -> str:
+    path = [str(part) for part in details["loc"]]
+    cause = details.get("ctx", {}).get("error")
+    if isinstance(cause, WrongKeyError):
+        path.append(cause.key)
+    if cause is not None:
+        message = str(cause)
+    elif details["type"] == "extra_forbidden":
+        message = f"unknown key. {_remedy_for_unknown(kind, path)}"
+    elif details["type"] == "missing":
+        keys = _keys(kind, path)
+        message = f"missing. Add it, with the keys {', '.join(keys)}" if keys else "missing. Add it to the case"
+    elif details["type"] == "model_type":
+        message = f"must be a table, with the keys {', '.join(_keys(kind, path))}"
+    else:
+        message = f"{details['msg'].replace('Input should', 'must')}, not {details['input']!r:.80}"
+    return f"{'.'.join(path)}: {message}"
+
+
+def _remedy_for_unknown(kind: type[Case], path: list[str]) -> str:
+    *table, key = path
+    keys = _keys(kind, table)
+    for inner in keys:
+        if key in _keys(kind, [*table, inner]):
+            return f"It belongs in a table, as {'.'.join([*table, inner, key])}"
+    if table and key in _keys(kind, []):
+        return "It belongs at the top of the file, before the first [table]"
+    return suggest(key, keys, "keys here")
+
+
+def _keys(model: type[BaseModel], path: list[str]) -> list[str]:
+    """The keys of the table at `path`, or none if a single value belongs there."""
+    if not path:
+        return list(model.model_fields)
+    if path[0].isdecimal():  # a place in a list of tables
+        return _keys(model, path[1:])
+    annotation = model.model_fields[path[0]].annotation if path[0] in model.model_fields else None
+    for option in (annotation, *get_args(annotation)):
+        if isinstance(option, type) and issubclass(option, BaseModel):
+            return _keys(option, path[1:])
+    return []

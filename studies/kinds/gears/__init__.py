@@ -1,0 +1,1 @@
+"""Involute, Novikov and crossed helical gears."""

@@ -1,0 +1,67 @@
+"""The keys that every pair of gears has."""
+
+import math
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import model_validator
+
+from ....analytic import contact_modulus
+from ...inputs import schema
+from ...inputs.schema import BodyTable, WrongKeyError, must, optional
+from ..base import Case
+
+GEARS = ("pinion", "wheel")
+
+
+class Gear(BodyTable):
+    teeth: Annotated[schema.Count, must(lambda teeth: 6 <= teeth <= 2000, "from 6 to 2000")]
+
+
+class Drive(Case):
+    """The pinion drives, with a `torque` or with a `power` at a `speed`."""
+
+    lightest = 8e-4  # a thousand times the torque would take steel teeth to 2900 MPa
+
+    module: schema.Length
+    power: schema.Power | None = optional()
+    torque: schema.Torque | None = optional()
+    speed: schema.Speed | None = optional()
+    pinion: Gear
+    wheel: Gear
+
+    @model_validator(mode="after")
+    def _have_one_load(self) -> "Drive":
+        if self.power and self.torque:
+            raise WrongKeyError("power and torque", "give only one of the two")
+        if not (self.power or self.torque):
+            raise WrongKeyError("torque", "missing. Add it, in N·mm on the pinion, or give power and speed")
+        if self.power and not self.speed:
+            raise WrongKeyError("speed", "missing. Add it, since power alone gives no torque")
+        return self
+
+    @property
+    def pinion_torque(self) -> float:
+        return self.torque or (self.power or 0) * 1e6 / ((self.speed or 0) * math.pi / 30)
+
+    @property
+    def teeth(self) -> tuple[int, int]:
+        return self.pinion.teeth, self.wheel.teeth
+
+    @property
+    def modulus(self) -> float:
+        return contact_modulus(self.pinion.constants, self.wheel.constants, self.plane)
+
+
+class PointDrive(Drive):
+    """Gears that touch at a point, and so are always solid."""
+
+    lightest = 2e-3  # pressure grows only as the cube root of the torque
+
+    tolerance: schema.Fraction = 1e-2
+    plane: Literal["strain"] = "strain"
+
+
+def of_both(name: str, values: Iterable[float]) -> dict[str, float]:
+    """A rating's entries for what each gear has of its own."""
+    return {f"{gear}_{name}": float(value) for gear, value in zip(GEARS, values, strict=True)}

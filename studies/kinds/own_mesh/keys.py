@@ -1,0 +1,148 @@
+"""The user's own mesh, with its parts named as physical groups or sets."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ....analytic.materials import Plane
+from ..._errors import CaseError
+from ...inputs import units
+from ...inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError, must, optional
+from ..base import Case
+
+if TYPE_CHECKING:
+    from ....meshes.readers import NamedMesh
+
+_MOST_TABLES = 200
+
+
+def _listed(value: Any) -> Any:
+    """One table may stand for a list of one."""
+    return [value] if isinstance(value, dict) else value
+
+
+def _name(value: Any) -> str:
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= 1000:
+        raise ValueError(f"must be a name in quotes, not {value!r:.80}")
+    return value.strip()
+
+
+def _vector(value: Any) -> Any:
+    if isinstance(value, dict) and value.keys() <= {"x", "y", "z"}:
+        return [value.get(axis, 0) for axis in "xyz"[: 2 + ("z" in value)]]
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise ValueError("must be two or three components, as in [0, -500]")
+    return list(value)
+
+
+def _unit_of_length(name: str) -> str:
+    units.LENGTH(f"1 {name}")
+    return name
+
+
+Name = Annotated[str, BeforeValidator(_name)]
+Distance = Annotated[float, BeforeValidator(units.LENGTH), must(math.isfinite, "finite")]
+_TABLES = BeforeValidator(_listed), Field(max_length=_MOST_TABLES)
+
+
+class Region(BodyTable):
+    region: Name
+
+
+class Displacement(Table):
+    x: Distance | None = optional()
+    y: Distance | None = optional()
+    z: Distance | None = optional()
+
+
+class Held(Table):
+    boundary: Name
+    displacement: Displacement
+
+    @model_validator(mode="after")
+    def _hold_something(self) -> "Held":
+        if not self.displacement.model_dump():
+            raise WrongKeyError("displacement", "it holds nothing. Give x, y or z, as in { x = 0 }")
+        return self
+
+
+class Loaded(Table):
+    """A `force` is turned into numbers by the case, which knows whether it is one for each length."""
+
+    boundary: Name
+    pressure: Annotated[float, BeforeValidator(units.STRESS), must(math.isfinite, "finite")] | None = optional()
+    force: Annotated[list[Any], BeforeValidator(_vector)] | None = optional()
+
+    @model_validator(mode="after")
+    def _be_one_load(self) -> "Loaded":
+        if (self.pressure is None) == (self.force is None):
+            raise WrongKeyError("pressure", "give either this or force")
+        return self
+
+
+class Touching(Table):
+    between: list[Name]
+    friction: Friction | None = optional()
+    interference: Distance = 0.0
+
+    @model_validator(mode="after")
+    def _be_a_pair(self) -> "Touching":
+        if len(self.between) != 2:
+            raise WrongKeyError("between", 'give two names, as in ["punch-face", "base-face"]')
+        return self
+
+
+class Probe(Table):
+    region: Name
+    at: Annotated[list[Distance], BeforeValidator(_vector)]
+
+
+class OwnMesh(Case):
+    """Its keys are checked without the file, so a stored result opens wherever that has gone."""
+
+    tolerance: Fraction | None = optional()  # type: ignore[assignment]
+    plane: Literal["strain", "stress", "axisymmetric"] | None = optional()  # type: ignore[assignment]
+    file: Name
+    length_unit: Annotated[Name, AfterValidator(_unit_of_length)] = "mm"
+    body: Annotated[list[Region], *_TABLES]
+    support: Annotated[list[Held], *_TABLES] = []  # noqa: RUF012
+    load: Annotated[list[Loaded], *_TABLES] = []  # noqa: RUF012
+    contact: Annotated[list[Touching], *_TABLES]
+    probe: Annotated[list[Probe], *_TABLES] = []  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> "OwnMesh":
+        if not self.contact:
+            raise WrongKeyError("contact", "give at least one [[contact]]")
+        dimension = units.LINE_LOAD if self.plane in ("strain", "stress") else units.FORCE
+        for index, load in enumerate(self.load):
+            try:
+                forces = [dimension(component) for component in load.force or ()]
+            except ValueError as error:
+                raise WrongKeyError(f"load.{index}.force", str(error)) from None
+            if not all(map(math.isfinite, forces)):
+                raise WrongKeyError(f"load.{index}.force", "must be finite")
+            self.load[index] = load.model_copy(update={"force": forces or None})
+        return self
+
+    @property
+    def law(self) -> Plane:
+        """Solids and bodies of revolution obey that of plane strain."""
+        return "stress" if self.plane == "stress" else "strain"
+
+    @property
+    def bodies(self) -> dict[str, BodyTable]:
+        return {f"body.{index}": body for index, body in enumerate(self.body)}
+
+    @cached_property
+    def mesh(self) -> "NamedMesh":
+        from ....meshes.readers import read_mesh
+        from ....meshes.text import FileError
+
+        try:
+            return read_mesh(Path(self.file))
+        except FileError as error:
+            raise CaseError(f"file: {error}") from None

@@ -1,0 +1,1 @@
+"""A worm's flank against its wheel."""

@@ -1,0 +1,1 @@
+"""The closed forms, applied to a case."""

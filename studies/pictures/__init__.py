@@ -1,0 +1,1 @@
+"""Plots, and scenes for PyVista."""

@@ -1,0 +1,1 @@
+"""Judging models, and users' formulas and curves."""
