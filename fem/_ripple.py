@@ -8,9 +8,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ..meshes.arrays import Array, Indices
 
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)])
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
@@ -35,7 +34,7 @@ def without_ripple(
     grid = np.stack(np.meshgrid(*points, indexing="ij"), axis=-1)
     weights = np.interp(spline((coefficients <= 0).astype(float))(grid), _OPEN, (1, 0))
 
-    def moments(values: Array, powers: NDArray[np.int64]) -> Array:
+    def moments(values: Array, powers: Indices) -> Array:
         sums = np.einsum("aip,pq,bjq->ijab", kernels[0], values, kernels[1], optimize=True)
         return np.asarray(sums[:, :, powers[..., 0], powers[..., 1]])
 

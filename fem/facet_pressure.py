@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
+
+from ..meshes.arrays import Array, Indices, Mask
 
 if TYPE_CHECKING:
     from .coupling._facet_pairing import Side
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +26,8 @@ class Interface:
     normals: Array
     gaps: Array
     shapes: sparse.csr_array
-    unknown: NDArray[np.int64]
-    nodes: NDArray[np.int64]
+    unknown: Indices
+    nodes: Indices
     sense: int
 
 
@@ -42,7 +41,7 @@ class FacetPressure:
     _gaps: Array  # under load, at the points of the quadrature
     values: Array
     shear: Array
-    sticks: NDArray[np.bool_]
+    sticks: Mask
     slip: Array
 
     @property
@@ -50,7 +49,7 @@ class FacetPressure:
         return self._interface.bodies[0]
 
     @property
-    def nodes(self) -> NDArray[np.int64]:
+    def nodes(self) -> Indices:
         return self._interface.nodes
 
     @property

@@ -6,15 +6,14 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..analytic.materials import Material, Plane
+from ..meshes.arrays import Array, Indices
 from ..meshes.mesh import Mesh, with_image
 from .bodies._elasticity import jacobians, lame_constants
 from .bodies._elements import Element, element_of, inverse
 from .problem import Mirror, Problem
-
-Array = NDArray[np.float64]
 
 _CHUNK = 256  # points that are located at once
 _SKIN = 2e-3  # of an element: how far an exact curve may lie outside the quadratic side that stands for it
@@ -68,12 +67,12 @@ class Field:
     """
 
     points: Array
-    cells: NDArray[np.int64]
+    cells: Indices
     displacement: Array
     material: Material
     plane: Plane
     _: KW_ONLY
-    other_cells: Sequence[NDArray[np.int64]] = ()
+    other_cells: Sequence[Indices] = ()
     axisymmetric: bool = False
 
     @property
@@ -81,7 +80,7 @@ class Field:
         return element_of(self.cells, self.points.shape[1])
 
     @property
-    def blocks(self) -> list[NDArray[np.int64]]:
+    def blocks(self) -> list[Indices]:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
 
@@ -97,7 +96,7 @@ class Field:
             mean[:, 2, 2] = np.divide(self.displacement[:, 0], radii, out=mean[:, 0, 0].copy(), where=radii > 0)
         return mean
 
-    def _at_nodes_of(self, cells: NDArray[np.int64]) -> Array:
+    def _at_nodes_of(self, cells: Indices) -> Array:
         element = element_of(cells, self.points.shape[1])
         xi = np.vstack([element.nodes, element.centre])
         with np.errstate(all="ignore"):
@@ -165,7 +164,7 @@ class _MirroredField(Field):
     """A field whose gradient is found on the modelled part alone, and then mirrored."""
 
     cells_modelled: int
-    source: NDArray[np.int64]
+    source: Indices
     signs: Array
 
     @cached_property

@@ -6,11 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..meshes.arrays import Array
 from ..meshes.curves import Curve
-
-Array = NDArray[np.float64]
 
 _RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
 _FITTED = 6  # elements behind those, from which the edge is extrapolated

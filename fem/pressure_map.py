@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..meshes.arrays import Array, Mask
 from ..meshes.mesh import SweptSurface
 from ._ripple import without_ripple
 
-Array = NDArray[np.float64]
 #: What stops a contact in one direction: a plane of symmetry, the window, an end that leaves the pressure
 #: finite, or an edge at which it would be unbounded.
 End = Literal["mirror", "window", "square", "edge"]
@@ -29,7 +29,7 @@ class Layout:
 
     knots: Sequence[Array]
     ends: Sequence[tuple[End, End]]
-    cut: NDArray[np.bool_]
+    cut: Mask
     surfaces: Mapping[str, SweptSurface]
     coordinates: Callable[[Array, str], Array]
 

@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..analytic.materials import Material, Plane
+from ..meshes.arrays import Array
 from ..meshes.mesh import Mesh
 
 #: The factor on a load at the end of each stage of loading. It starts from zero, and keeps its last value.
@@ -115,7 +116,7 @@ class Contact:
     sliding: Literal[-1, 0, 1] = 0
     origin: Sequence[float] | None = None
     track: str | None = None
-    direction: Callable[[NDArray[np.float64]], ArrayLike] | None = None
+    direction: Callable[[Array], ArrayLike] | None = None
     window: Sequence[tuple[float, float]] | None = None
     interference: float = 0.0
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..meshes.arrays import Array
 from .contact._system import CondensedProblem
 from .coupling._facet_mortar import FacetCoupling, couple_facets
 from .errors import NoSolutionError, TooLargeError, UnheldError
@@ -16,7 +16,6 @@ from .pressure import Pressure
 from .pressure_map import PressureMap
 from .problem import Problem
 
-Array = NDArray[np.float64]
 #: A solution, and what gives the displacement of each body's nodes.
 _Solved = tuple["Solution", Callable[[], Mapping[str, Array]]]
 
@@ -38,7 +37,7 @@ class Solution:
     pressures: tuple[Pressure, ...]
     fields: Mapping[str, Field]
     dofs: int
-    friction_work: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    friction_work: Array = field(default_factory=lambda: np.zeros(0))
     maps: tuple[PressureMap, ...] = ()
     solver: str = "superlu"
     facets: tuple[FacetPressure, ...] = ()

@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Array, Indices
 from .outline import Focus
 
 _LOCK = threading.Lock()
@@ -43,9 +43,7 @@ class MeshingError(RuntimeError):
     """No valid mesh could be made."""
 
 
-def triangulate(
-    polygon: NDArray[np.float64], foci: Sequence[Focus], largest: float, fineness: float
-) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+def triangulate(polygon: Array, foci: Sequence[Focus], largest: float, fineness: float) -> tuple[Array, Indices]:
     """Fill a polygon with triangles. Its corners are the first nodes, and its sides are not split."""
     unit = float(np.abs(polygon).max())
     with _own_model() as gmsh:

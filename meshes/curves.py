@@ -7,7 +7,9 @@ from typing import Protocol
 
 import numpy as np
 import scipy  # its interpolation is slow to load, and is loaded at its first use
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from .arrays import Array
 
 Point = tuple[float, float]
 
@@ -18,12 +20,12 @@ class Curve(Protocol):
     @property
     def length(self) -> float: ...
 
-    def point(self, s: ArrayLike) -> NDArray[np.float64]: ...
+    def point(self, s: ArrayLike) -> Array: ...
 
-    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+    def tangent(self, s: ArrayLike) -> Array:
         """The unit tangent."""
 
-    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+    def turning(self, s: ArrayLike) -> Array:
         """The tangent's derivative."""
 
 
@@ -53,26 +55,26 @@ class Arc:
         """The arc that carries on from this one's end, with no corner."""
         return Arc(self.end, as_point(self.tangent(self.length)), length, curvature)
 
-    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+    def point(self, s: ArrayLike) -> Array:
         s = np.asarray(s, dtype=float)
         half_turn = self.curvature * s / 2
         chord = s * np.sinc(half_turn / np.pi)
         return np.asarray(self.start) + chord[..., None] * self._turned(half_turn)
 
-    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+    def tangent(self, s: ArrayLike) -> Array:
         return self._turned(self.curvature * np.asarray(s, dtype=float))
 
-    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+    def turning(self, s: ArrayLike) -> Array:
         return self.curvature * self.tangent(s)[..., ::-1] * [-1, 1]
 
-    def _turned(self, angle: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _turned(self, angle: Array) -> Array:
         return np.asarray(complex(*self.direction) * np.exp(1j * angle))[..., None].view(np.float64)
 
 
 class Spline:
     """The smooth curve through `points`, which must be samples of one at even steps of some parameter."""
 
-    def __init__(self, points: NDArray[np.float64]) -> None:
+    def __init__(self, points: Array) -> None:
         steps = np.arange(len(points), dtype=float)
         nodes, weights = np.polynomial.legendre.leggauss(5)
         velocity = scipy.interpolate.make_interp_spline(steps, points, k=5)(steps[:-1, None] + (1 + nodes) / 2, 1)
@@ -81,14 +83,14 @@ class Spline:
         self.length = float(self.samples[-1])
         self._spline = scipy.interpolate.make_interp_spline(self.samples, points, k=5)
 
-    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+    def point(self, s: ArrayLike) -> Array:
         return np.asarray(self._spline(s))
 
-    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+    def tangent(self, s: ArrayLike) -> Array:
         velocity = self._spline(s, 1)
         return np.asarray(velocity / np.linalg.norm(velocity, axis=-1, keepdims=True))
 
-    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+    def turning(self, s: ArrayLike) -> Array:
         return np.asarray(self._spline(s, 2))
 
 
@@ -100,16 +102,16 @@ class Chain:
         ends = np.cumsum([0, *(piece.length for piece in pieces)])
         self.starts, self.length = ends[:-1], float(ends[-1])
 
-    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+    def point(self, s: ArrayLike) -> Array:
         return self._piecewise("point", s)
 
-    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+    def tangent(self, s: ArrayLike) -> Array:
         return self._piecewise("tangent", s)
 
-    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+    def turning(self, s: ArrayLike) -> Array:
         return self._piecewise("turning", s)
 
-    def _piecewise(self, method: str, s: ArrayLike) -> NDArray[np.float64]:
+    def _piecewise(self, method: str, s: ArrayLike) -> Array:
         s = np.asarray(s, dtype=float)
         owner, values = np.searchsorted(self.starts[1:], s, side="right"), np.empty((*s.shape, 2))
         for index, (piece, start) in enumerate(zip(self._pieces, self.starts, strict=True)):
@@ -122,7 +124,7 @@ class Chain:
 class Placement:
     """A turn or a reflection by `matrix`, which carries the point `source` to `target`."""
 
-    matrix: NDArray[np.float64]
+    matrix: Array
     source: ArrayLike = (0.0, 0.0)
     target: ArrayLike = (0.0, 0.0)
 
@@ -143,7 +145,7 @@ class Placement:
         x, y = curve.tangent(s)
         return cls(np.array([[x, y], [-y, x]]), curve.point(s))
 
-    def __call__(self, points: ArrayLike) -> NDArray[np.float64]:
+    def __call__(self, points: ArrayLike) -> Array:
         return np.asarray(np.subtract(points, self.source) @ self.matrix.T + np.asarray(self.target))
 
 
@@ -159,20 +161,20 @@ class Placed:
     def length(self) -> float:
         return self.curve.length
 
-    def point(self, s: ArrayLike) -> NDArray[np.float64]:
+    def point(self, s: ArrayLike) -> Array:
         return self.placement(self.curve.point(self._own(s)))
 
-    def tangent(self, s: ArrayLike) -> NDArray[np.float64]:
+    def tangent(self, s: ArrayLike) -> Array:
         return self.curve.tangent(self._own(s)) @ self.placement.matrix.T * (-1 if self.backwards else 1)
 
-    def turning(self, s: ArrayLike) -> NDArray[np.float64]:
+    def turning(self, s: ArrayLike) -> Array:
         return self.curve.turning(self._own(s)) @ self.placement.matrix.T
 
     def _own(self, s: ArrayLike) -> ArrayLike:
         return np.subtract(self.length, s) if self.backwards else s
 
 
-def nearest(curve: Curve, points: ArrayLike, guess: ArrayLike | None = None) -> NDArray[np.float64]:
+def nearest(curve: Curve, points: ArrayLike, guess: ArrayLike | None = None) -> Array:
     """The arc length at which a curve comes nearest to each point."""
     points = np.asarray(points, dtype=float)
     if guess is None:

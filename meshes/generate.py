@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._gmsh import MeshingError, triangulate
+from .arrays import Array, Indices
 from .curves import Chain, Curve
 from .mesh import Boundary, Mesh
 from .outline import Focus, Outline, local_scale
@@ -50,7 +50,7 @@ def _check_closed(curves: Sequence[Curve], size: float) -> None:
             raise ValueError(f"the outline is open: side {index} does not end where the next one starts")
 
 
-def divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float) -> NDArray[np.float64]:
+def divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float) -> Array:
     """Arc lengths of the element ends along a curve."""
     s = np.linspace(0, curve.length, 9)
     while True:
@@ -65,7 +65,7 @@ def divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float)
     return np.interp(np.linspace(0, elements[-1], int(np.ceil(elements[-1] - 1e-6)) + 1), elements, s)
 
 
-def _smoothed(corners: NDArray[np.float64], triangles: NDArray[np.int64], fixed: int) -> NDArray[np.float64]:
+def _smoothed(corners: Array, triangles: Indices, fixed: int) -> Array:
     """Move all but the first `fixed` corners to the mean of their neighbours, unless that spoils a triangle."""
     own, next_round = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     for _ in range(3):
@@ -78,18 +78,16 @@ def _smoothed(corners: NDArray[np.float64], triangles: NDArray[np.int64], fixed:
     return corners
 
 
-def _roundness(corners: NDArray[np.float64], triangles: NDArray[np.int64]) -> NDArray[np.float64]:
+def _roundness(corners: Array, triangles: Indices) -> Array:
     """1 for an equilateral triangle, and negative for one that runs clockwise."""
     a, b, c = corners[triangles.T]
     return np.asarray(np.sqrt(12) * _cross(b - a, c - a) / sum(np.vecdot(side, side) for side in (b - a, c - b, a - c)))
 
 
-def _add_middle_nodes(
-    corners: NDArray[np.float64], triangles: NDArray[np.int64], boundary_middles: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]:
+def _add_middle_nodes(corners: Array, triangles: Indices, boundary_middles: Array) -> tuple[Array, Indices, Indices]:
     """Return the points, the cells, and the facets all round the boundary."""
 
-    def keys(start: NDArray[np.int64], end: NDArray[np.int64]) -> NDArray[np.int64]:
+    def keys(start: Indices, end: Indices) -> Indices:
         return np.minimum(start, end) * len(corners) + np.maximum(start, end)
 
     edges, of_cell, uses = np.unique(
@@ -109,7 +107,7 @@ def _add_middle_nodes(
     )
 
 
-def _check_upright(points: NDArray[np.float64], cells: NDArray[np.int64]) -> None:
+def _check_upright(points: Array, cells: Indices) -> None:
     """A curved side must not fold its element over at a corner."""
     corner, middle = points[cells[:, :3]], points[cells[:, 3:]]
     ahead = 4 * (middle - corner) - (np.roll(corner, -1, axis=1) - corner)
@@ -119,7 +117,7 @@ def _check_upright(points: NDArray[np.float64], cells: NDArray[np.int64]) -> Non
 
 
 def _name_boundaries(
-    outline: Outline, breaks: Sequence[NDArray[np.float64]], facets: NDArray[np.int64], anticlockwise: bool
+    outline: Outline, breaks: Sequence[Array], facets: Indices, anticlockwise: bool
 ) -> dict[str, Boundary]:
     boundaries: dict[str, Boundary] = {}
     parts = np.split(facets, np.cumsum([len(s) - 1 for s in breaks])[:-1])
@@ -140,5 +138,5 @@ def _smooth(curve: Curve, following: Curve) -> bool:
     return bool(np.linalg.norm(curve.tangent(curve.length) - following.tangent(0.0)) < 1e-6)
 
 
-def _cross(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:
+def _cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

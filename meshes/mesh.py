@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Array, Indices, Mask
 from .cells import CellType as CellType
 from .cells import cell_type as cell_type
 from .curves import Curve
 
 #: From points of a section (..., 2), and the values of t to which they are carried (...), to points in space.
-Placing = Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]]
+Placing = Callable[[Array, Array], Array]
 
 #: A wedge's nodes, in VTK's order: each is a node of the triangle, on the first face (0), the last (1) or midway (2).
 WEDGE_NODES = np.array(
@@ -31,14 +31,14 @@ class SweptSurface:
 
     curve: Curve
     place: Placing
-    breaks: tuple[NDArray[np.float64], NDArray[np.float64]]
+    breaks: tuple[Array, Array]
     body_on_left: bool
     square_ends: bool = True
 
-    def point(self, coordinates: NDArray[np.float64]) -> NDArray[np.float64]:
+    def point(self, coordinates: Array) -> Array:
         return self.place(self.curve.point(coordinates[..., 0]), coordinates[..., 1])
 
-    def frame(self, coordinates: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    def frame(self, coordinates: Array) -> tuple[Array, ...]:
         """Points, their derivatives by s and by t (..., 2, 3), and the outward unit normals."""
         steps = 1e-3 * np.array([np.diff(breaks).min() for breaks in self.breaks])
         around = self.point(coordinates[..., None, :] + steps * [[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
@@ -57,14 +57,14 @@ class Boundary:
     holds the nodes of a triangle or a quadrilateral, and the part may be one exact `surface`.
     """
 
-    facets: NDArray[np.int64]
+    facets: Indices
     curve: Curve | None = None
-    breaks: NDArray[np.float64] | None = None
+    breaks: Array | None = None
     body_on_left: bool = True
     surface: SweptSurface | None = None
 
     @property
-    def nodes(self) -> NDArray[np.int64]:
+    def nodes(self) -> Indices:
         return np.unique(self.facets)
 
     @property
@@ -80,13 +80,13 @@ class Mesh:
     quadrilaterals, tetrahedra or hexahedra, in VTK's order. Where it mixes them, the rest are `other_cells`.
     """
 
-    points: NDArray[np.float64]
-    cells: NDArray[np.int64]
+    points: Array
+    cells: Indices
     boundaries: Mapping[str, Boundary]
-    other_cells: Sequence[NDArray[np.int64]] = ()
+    other_cells: Sequence[Indices] = ()
 
     @property
-    def blocks(self) -> list[NDArray[np.int64]]:
+    def blocks(self) -> list[Indices]:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
 
@@ -96,9 +96,7 @@ class Mesh:
         return self.boundaries[name]
 
 
-def with_image(
-    cells: NDArray[np.int64], copied: NDArray[np.bool_], dimension: int
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def with_image(cells: Indices, copied: Mask, dimension: int) -> tuple[Indices, Indices]:
     """Cells followed by their mirror images, and each node's image. The `copied` nodes' images are appended."""
     image = np.where(copied, len(copied) + np.cumsum(copied) - 1, np.arange(len(copied)))
     order = _WEDGE_ENDS_SWAPPED if cells.shape[1] == len(WEDGE_NODES) else cell_type(cells.shape[1], dimension).mirrored

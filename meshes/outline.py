@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Array
 from .curves import Chain, Curve, Placed, Placement, Point, as_point
 
 
@@ -70,7 +70,7 @@ class Outline:
         )
 
 
-def local_scale(points: NDArray[np.float64], foci: Sequence[Focus], largest: float) -> NDArray[np.float64]:
+def local_scale(points: Array, foci: Sequence[Focus], largest: float) -> Array:
     x, y, scale, radius = np.reshape(
         [(*focus.centre, focus.scale, focus.radius) for focus in foci], (-1, 4, 1)
     ).swapaxes(0, 1)

@@ -1,8 +1,8 @@
 """A whole body from the mesh of its half, for a load that has no symmetry."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Indices
 from .curves import Chain, Placed, Placement
 from .mesh import Boundary, Mesh, with_image
 
@@ -15,7 +15,7 @@ def reflect(mesh: Mesh, cut: str, reflection: Placement) -> Mesh:
     return Mesh(np.vstack([mesh.points, reflection(mesh.points[copied])]), cells, boundaries)
 
 
-def _whole(half: Boundary, image: NDArray[np.int64], reflection: Placement) -> Boundary:
+def _whole(half: Boundary, image: Indices, reflection: Placement) -> Boundary:
     if half.facets.shape[1] == 1:
         return Boundary(np.union1d(half.facets, image[half.facets])[:, None])
     other, first, last = image[half.facets[::-1][:, [1, 0, 2]]], half.facets[0, 0], half.facets[-1, 1]

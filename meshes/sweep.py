@@ -9,14 +9,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Array
 from .curves import Arc
 from .generate import divide
 from .mesh import WEDGE_NODES, Boundary, Mesh, Placing, SweptSurface
 from .outline import Focus
-
-Array = NDArray[np.float64]
 
 _GROWTH = 1.4
 _QUADRILATERAL = [0, 3, 4, 1, 6, 5, 7, 2, 8]  # VTK's order, among the products of two quadratic lines

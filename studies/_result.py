@@ -4,12 +4,11 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, SkipValidation
 from pydantic import Field as Key
 
 from ..fem import Field
+from ..meshes.arrays import Array
 
 FORMAT = 1
 
@@ -207,9 +206,9 @@ class Result(_Record):
     probes: list[ProbeResult] = _listed()
     curves: list[CurveResult] = _listed()
     warnings: list[str] = []
-    pressure: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
-    pressure_map: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
-    line: SkipValidation[Mapping[str, NDArray[np.float64]]] = Key(default={}, exclude=True, repr=False)
+    pressure: SkipValidation[Mapping[str, Array]] = Key(default={}, exclude=True, repr=False)
+    pressure_map: SkipValidation[Mapping[str, Array]] = Key(default={}, exclude=True, repr=False)
+    line: SkipValidation[Mapping[str, Array]] = Key(default={}, exclude=True, repr=False)
     fields: SkipValidation[Mapping[str, Field]] = Key(default={}, exclude=True, repr=False)
     frames: SkipValidation[Mapping[float, Mapping[str, Field]]] = Key(default={}, exclude=True, repr=False)
 

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from timing import OSCULANT, timed
 
-from osculant.benchmarks.peers.by_osculant import best_of, meshed
-from osculant.benchmarks.peers.problems import PROBLEMS
-from osculant.benchmarks.peers.runs import Run, by_calculix, by_getfem, by_osculant
 from osculant.fem import solve, solve_scaled
+
+from .by_osculant import best_of, meshed
+from .problems import PROBLEMS
+from .runs import Run, by_calculix, by_getfem, by_osculant
 
 PROGRAMS: dict[str, Callable[..., Run]] = {"osculant": by_osculant, "CalculiX": by_calculix, "GetFEM": by_getfem}
 # The cheapest settings that were found to meet the limits. osculant's is its fineness. A peer's are its elements

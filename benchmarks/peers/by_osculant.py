@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from osculant.benchmarks.peers.problems import PROBLEMS
 from osculant.fem import Problem, solve
 from osculant.studies._threads import one_blas_thread
 from osculant.studies.convergence.refinement import Scheme
 from osculant.studies.kinds.case_file import read_case
+
+from .problems import PROBLEMS
 
 
 def meshed(name: str, fineness: float) -> Problem:

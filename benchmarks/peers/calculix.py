@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from osculant.benchmarks.peers.problems import STEEL, Array
 from osculant.meshes.mesh import cell_type
+
+from .problems import STEEL, Array
 
 
 def write_deck(model: Mapping[str, Any], stiffness: float, path: Path) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import gmsh
 import numpy as np
 
-from osculant.benchmarks.peers.problems import PROBLEMS
+from .problems import PROBLEMS
 
 
 def peer_model(name: str, across: float, growth: float, *, bricks: bool = False) -> dict[str, Any]:

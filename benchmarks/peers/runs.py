@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from timing import timed
 
-from osculant.benchmarks.peers.calculix import read_pressure, write_deck
-from osculant.benchmarks.peers.peer_meshes import peer_model
-from osculant.benchmarks.peers.problems import PROBLEMS, Array
+from .calculix import read_pressure, write_deck
+from .peer_meshes import peer_model
+from .problems import PROBLEMS, Array
 
 _SYSTEM_PYTHON = "/usr/bin/python3"  # for which Debian's GetFEM is built
 

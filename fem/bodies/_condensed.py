@@ -1,19 +1,17 @@
 """A body, factorised once and seen only through the forces that contact puts on it."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import null_space, qr
 from scipy.sparse.csgraph import connected_components
 
+from ...meshes.arrays import Array, Mask
 from ..errors import DeformedError
 from ..problem import Body, History, Hub, Problem, Support
 from ._elasticity import nodal_areas, stiffness, torque_shares
 from ._facets import Facets
 from ._factors import factorise
 from ._ties import following, tied_nodes
-
-Array = NDArray[np.float64]
 
 
 class CondensedBody:
@@ -89,7 +87,7 @@ def _factors(history: History, stages: int) -> Array:
     return np.pad(np.asarray(history, dtype=float), (0, stages - len(history)), mode="edge")
 
 
-def _forces(problem: Problem, body: Body) -> tuple[Array, NDArray[np.bool_]]:
+def _forces(problem: Problem, body: Body) -> tuple[Array, Mask]:
     """The force on every unknown at each stage, and which unknowns move with the carrier or the hub."""
     mesh, stages = body.mesh, problem.stages
     force, carried = np.zeros((mesh.points.size, stages)), np.zeros(mesh.points.shape, dtype=bool)
@@ -161,7 +159,7 @@ def _turn(points: Array, hub: Hub) -> Array:
     return motion.reshape(-1, 1)
 
 
-def _rigid_fit(motions: Array, held: NDArray[np.bool_], prescribed: Array) -> Array:
+def _rigid_fit(motions: Array, held: Mask, prescribed: Array) -> Array:
     displacement = motions @ np.linalg.lstsq(motions[held], prescribed[held])[0]
     if np.any(np.abs(displacement - prescribed)[held] > 1e-9 * np.abs(prescribed).max()):
         raise DeformedError("the supports of a rigid body ask it to deform")

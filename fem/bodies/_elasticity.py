@@ -1,16 +1,14 @@
 """Stiffness and loads of one body. In d dimensions, the unknown for component i of node n is d·n + i."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ...analytic.materials import Material, Plane
+from ...meshes.arrays import Array, Indices, Mask
 from ...meshes.mesh import Boundary, Mesh
 from ..errors import NoSolutionError
 from ._elements import element_of, inverse
 from ._ties import FACE_WEIGHTS
-
-Array = NDArray[np.float64]
 
 _BATCH = 400  # cells, whose arrays then stay in the processor's cache
 
@@ -24,7 +22,7 @@ def lame_constants(material: Material, plane: Plane) -> tuple[float, float]:
 
 
 def stiffness(
-    mesh: Mesh, material: Material, plane: Plane, *, axisymmetric: bool = False, tied: NDArray[np.bool_] | None = None
+    mesh: Mesh, material: Material, plane: Plane, *, axisymmetric: bool = False, tied: Mask | None = None
 ) -> sparse.csr_array:
     """Built from products of the scalar basis's gradients, which is many times faster than a vector form.
 
@@ -50,9 +48,7 @@ def stiffness(
     return sparse.bsr_array((blocks.reshape(-1, axes, axes), *structure), shape=(mesh.points.size,) * 2).tocsr()
 
 
-def _products(
-    points: Array, cells: NDArray[np.int64], nodes: int, axisymmetric: bool, tied: NDArray[np.bool_] | None
-) -> Array:
+def _products(points: Array, cells: Indices, nodes: int, axisymmetric: bool, tied: Mask | None) -> Array:
     """Integrated over each cell, for its first so many `nodes`: (cell, node, node, component, component)."""
     gradients, volumes = cell_gradients(points, cells)
     if tied is not None:
@@ -84,13 +80,13 @@ def _law(lam: float, mu: float, axes: int, axisymmetric: bool) -> Array:
     )
 
 
-def jacobians(points: Array, cells: NDArray[np.int64], xi: Array) -> Array:
+def jacobians(points: Array, cells: Indices, xi: Array) -> Array:
     """∂x/∂ξ in every cell (cell, point, axis, local axis), at some local coordinates."""
     local = element_of(cells, xi.shape[1]).gradients(xi)
     return np.tensordot(points[cells] - points[cells[:, :1]], local, (1, 1)).swapaxes(1, 2)
 
 
-def cell_gradients(points: Array, cells: NDArray[np.int64]) -> tuple[Array, Array]:
+def cell_gradients(points: Array, cells: Indices) -> tuple[Array, Array]:
     """The shape functions' gradients (cell, point, node, axis), and the volume of each quadrature point."""
     element = element_of(cells, points.shape[1])
     places, weights = element.quadrature

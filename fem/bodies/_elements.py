@@ -8,11 +8,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array, Indices
 from ...meshes.mesh import CellType, cell_type
-
-Array = NDArray[np.float64]
 
 # scikit-fem's names of each type's factors, and the order of its quadrature.
 _FACTORS = {
@@ -119,7 +117,7 @@ def element(nodes: int, dimension: int) -> Element:
     return Element(cell_type(nodes, dimension))
 
 
-def element_of(cells: NDArray[np.int64], dimension: int) -> Element:
+def element_of(cells: Indices, dimension: int) -> Element:
     """The element of some cells, or of some facets, that have this many dimensions themselves."""
     return element(cells.shape[1], dimension)
 

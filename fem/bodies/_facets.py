@@ -4,16 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ...meshes.arrays import Array, Indices, Mask
 from ..problem import Body, Problem
 from ._elasticity import spanned
 from ._elements import Element, element, element_of
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 _SMOOTH = np.cos(np.radians(31))  # facets that meet at a wider angle form a crease
 _QUADRIC = 0.02  # of their spread in height: how closely nodes must fit one, for it to be taken as their surface
@@ -32,7 +29,7 @@ class Facets:
     nodes: Indices
     meshed: Array
     places: Array
-    bowed: NDArray[np.bool_]
+    bowed: Mask
     outward: Array
     modulus: Array
     depths: Array

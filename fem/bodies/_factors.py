@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu, spsolve_triangular
 
+from ...meshes.arrays import Array
 from ..errors import NoSolutionError
 from . import _pardiso
-
-Array = NDArray[np.float64]
 
 #: Set it to "superlu" to do without PARDISO.
 CHOICE = "OSCULANT_SOLVER"

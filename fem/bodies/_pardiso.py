@@ -13,12 +13,10 @@ from importlib.metadata import PackageNotFoundError, files
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from ...meshes.arrays import Array
 from ..errors import NoSolutionError
-
-Array = NDArray[np.float64]
 
 _SYMMETRIC_INDEFINITE = -2
 _ANALYSE_AND_FACTORISE, _FORWARD, _DIAGONAL, _BACKWARD, _RELEASE = 12, 331, 332, 333, -1

@@ -4,9 +4,9 @@ The middle of a four-sided face adds only terms of the third degree and above, b
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from ...meshes.arrays import Mask
 from ...meshes.mesh import WEDGE_NODES, Mesh
 
 #: The middle of each face, from the wedge's other nodes.
@@ -16,7 +16,7 @@ for _face, _next in enumerate((1, 2, 0)):
     FACE_WEIGHTS[_face, [6 + _face, 9 + _face, 12 + _face, 12 + _next]] = 0.5
 
 
-def tied_nodes(mesh: Mesh, operator: sparse.csr_array, fixed: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
+def tied_nodes(mesh: Mesh, operator: sparse.csr_array, fixed: Mask) -> Mask | None:
     """Those that follow their faces' edges. None is `fixed`, or in a cell that the contact's `operator` reaches."""
     if [cells.shape[1] for cells in mesh.blocks] != [len(WEDGE_NODES)]:
         return None
@@ -26,7 +26,7 @@ def tied_nodes(mesh: Mesh, operator: sparse.csr_array, fixed: NDArray[np.bool_])
     return np.asarray(tied & ~touched & ~fixed.reshape(-1, 3).any(axis=1))
 
 
-def following(mesh: Mesh, tied: NDArray[np.bool_]) -> sparse.csr_array:
+def following(mesh: Mesh, tied: Mask) -> sparse.csr_array:
     """From the displacements of the nodes that are not `tied`, to those of all."""
     nodes, first = np.unique(mesh.cells[:, 15:], return_index=True)
     cell, face = np.divmod(first[tied[nodes]], 3)

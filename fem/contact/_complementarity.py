@@ -3,15 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.lapack import dgesv
 from scipy.optimize import nnls
 
+from ...meshes.arrays import Array, Mask
 from ..errors import NoSolutionError, UnheldError
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _BLOCK_STEPS = 25
 _INTERIOR_STEPS = 150

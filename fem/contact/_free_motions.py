@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
+from ...meshes.arrays import Array
 from ..bodies._condensed import CondensedBody
 from ..coupling._facet_mortar import FacetCoupling
 from ..errors import UnsupportedError
-
-Array = NDArray[np.float64]
 
 _RESISTED = 3e-3  # of a surface's motion, across it. A faceted pin that turns in its hole stays below this
 _NEAR = 1e-3  # of the model's size: a gap beyond which a place counts for less

@@ -9,14 +9,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 
+from ...meshes.arrays import Array, Mask
 from ..errors import NoSolutionError, UnheldError
 from ._complementarity import solve_complementarity
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _BLOCK_STEPS = 20
 _SINGLE_STEPS = 150

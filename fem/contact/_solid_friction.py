@@ -5,14 +5,13 @@ Newton's method on Alart and Curnier's projections.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg.lapack import dgesv
 from scipy.optimize import nnls
 
+from ...meshes.arrays import Array, Mask
 from ..errors import NoSolutionError
 from ._complementarity import TETHER, solve_complementarity
 
-Array = NDArray[np.float64]
 #: The tractions, as rows of pressure and of the two shears, and the amplitudes of the rigid motions.
 State = tuple[Array, Array]
 
@@ -24,7 +23,7 @@ _LOST = "no state of sticking and slipping was found: friction may not hold the 
 class SolidFriction:
     """As `FrictionalContact`, with two slips for each gap. `grips` tells which of them friction resists."""
 
-    def __init__(self, compliance: Array, modes: Array, friction: Array, grips: NDArray[np.bool_]) -> None:
+    def __init__(self, compliance: Array, modes: Array, friction: Array, grips: Mask) -> None:
         self._count, self._friction, self._grips = len(friction), friction, grips
         self._scale = np.tile(1 / np.sqrt(np.diag(compliance)[: self._count]), 3)
         self._matrix = compliance * np.outer(self._scale, self._scale)
@@ -91,9 +90,7 @@ class SolidFriction:
             apart, solved = self._apart(state, after) - slipped, damping == 1
         return None
 
-    def _linear(
-        self, given: Array, slipped: Array, closed: NDArray[np.bool_], share: Array, pull: Array
-    ) -> State | None:
+    def _linear(self, given: Array, slipped: Array, closed: Mask, share: Array, pull: Array) -> State | None:
         """No gap where `closed`. Shear is at its limit along the `pull`, and `share` · (shear − slip) across it."""
         count, motions = int(closed.sum()), self._modes.shape[1]
         rows, own = np.flatnonzero(np.tile(closed, 3)), np.arange(count)

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from ...meshes.arrays import Array, Mask
 from ..bodies._condensed import CondensedBody
 from ..bodies._factors import SuperLU, cores, solver_name
 from ..bodies._pardiso import PardisoError
@@ -21,7 +21,6 @@ from ._free_motions import split_motions
 from ._friction import FrictionalContact
 from ._solid_friction import SolidFriction
 
-Array = NDArray[np.float64]
 AnyCoupling = Coupling | SurfaceCoupling | FacetCoupling
 
 
@@ -55,7 +54,7 @@ class CondensedProblem:
         if self._faceted:
             self._resisted, self._neutral = split_motions(self._faceted, self.bodies, problem.size)
             self.modes, self.load = self.modes @ self._resisted, self._resisted.T @ self.load
-        self._closed: NDArray[np.bool_] | None = None
+        self._closed: Mask | None = None
 
     @cached_property
     def _smooth(self) -> Complementarity:

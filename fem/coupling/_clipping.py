@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ...meshes.arrays import Array
 
 
 def overlap_quadrature(polygons: Array, breaks: Sequence[Array]) -> tuple[Array, Array]:

@@ -9,19 +9,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from ...meshes.arrays import Array, Indices, Mask
 from ..bodies._condensed import prescribed_displacements
 from ..bodies._facets import Facets, incidence, tangent_axes
 from ..facet_pressure import FacetPressure, Interface
 from ..problem import Contact, Problem
 from ._facet_obstacles import false_overlaps
 from ._facet_pairing import overlap
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _COVERED = 0.15  # of a corner's area; with less than this facing the other body, it shares a neighbour's traction
 _HELD = 0.9  # of a direction's square, along axes that are held
@@ -149,7 +146,7 @@ def _nearest_facets(first: Facets, second: Facets) -> list[Mask]:
     return found
 
 
-def _unknowns(facets: Facets, hats: sparse.csr_array, weights: Array, held: Mask) -> tuple[NDArray[np.int64], ...]:
+def _unknowns(facets: Facets, hats: sparse.csr_array, weights: Array, held: Mask) -> tuple[Indices, ...]:
     """The unknown whose traction each vertex has, or −1, and each unknown's own vertex.
 
     A vertex that barely faces the other body, or that a support holds against it, could take any pressure.

@@ -7,15 +7,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ...meshes.arrays import Array, Indices, Mask
 from ..bodies._facets import tangent_axes
 from ..facet_pressure import FacetPressure
 from ..field import Field
 from ..problem import Body, Problem
 from ._facet_pairing import Side
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 _DEEP = 0.25  # of the cell behind a facet: a shallower overlap is always a true one
 _ALONG = np.array([0.25, 0.5, 0.75, 1.0, 1.25])  # of an overlap's depth: where a body must be, not to be passed through

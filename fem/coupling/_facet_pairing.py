@@ -4,16 +4,13 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from ...meshes.arrays import Array, Indices, Mask
 from ..bodies._elements import inverse
 from ..bodies._facets import Facets, tangent_axes
 from ._clipping import pair_quadrature
 from ._pairing import FACING
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 _BULGE = 2e-3  # of a facet: how far an edge may curve within its plane, and still be clipped as a straight line
 _PIECES = 4  # along each edge of a facet that bulges more
@@ -29,7 +26,7 @@ class Side:
     points: Array
     normals: Array
 
-    def only(self, kept: NDArray[np.bool_]) -> "Side":
+    def only(self, kept: Mask) -> "Side":
         return Side(self.facets, self.facet[kept], self.xi[kept], self.points[kept], self.normals[kept])
 
 

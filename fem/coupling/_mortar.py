@@ -11,17 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 from scipy import sparse
 
+from ...meshes.arrays import Array, Indices
 from ...meshes.curves import Curve
 from ..bodies._elements import LINE
 from ..errors import NoSolutionError
 from ..pressure import Pressure
 from ..problem import Contact, Mirror, Problem
 from ._pairing import Surface, pair
-
-Array = NDArray[np.float64]
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -162,7 +160,7 @@ def to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.c
 
 
 @functools.lru_cache(maxsize=8)
-def _ties(count: int, mirrored: tuple[bool, bool], odd: bool) -> tuple[NDArray[np.int64], Array]:
+def _ties(count: int, mirrored: tuple[bool, bool], odd: bool) -> tuple[Indices, Array]:
     """The unknown that each spline follows, and by what factor."""
     factors = np.ones(count)
     factors[[0, -1]] -= odd * np.array(mirrored)

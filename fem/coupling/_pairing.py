@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from ...meshes.arrays import Array, Indices, Mask
 from ...meshes.curves import Curve, nearest
 from ...meshes.mesh import Boundary
-
-Array = NDArray[np.float64]
 
 FACING = 0.5  # cosine of the widest angle between two surfaces that may still touch
 
@@ -25,7 +23,7 @@ class Surface:
 
     curve: Curve
     breaks: Array
-    facets: NDArray[np.int64]
+    facets: Indices
     body_on_left: bool
 
     @classmethod
@@ -67,7 +65,7 @@ class Pairs:
     rate: Array
     normal: Array
     gap: Array
-    valid: NDArray[np.bool_]
+    valid: Mask
 
 
 def pair(own: Surface, other: Surface, s: Array, weight: float, guess: Array | None = None) -> Pairs:

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 from scipy import sparse
 
+from ...meshes.arrays import Array, Indices
 from ...meshes.mesh import Boundary, SweptSurface
 from ..bodies._elements import QUADRILATERAL
 from ..errors import NoSolutionError
@@ -20,8 +20,6 @@ from ..problem import Contact, Problem
 from ._clipping import overlap_quadrature
 from ._mortar import element_ends, softer_first, to_spline
 from ._surface_pairing import SurfacePairs, limits, pair_surfaces, project
-
-Array = NDArray[np.float64]
 
 _SLACK = 0.02
 _SLIVER = 0.05  # of a spline's area; with less than this facing the other body, it is left out
@@ -198,6 +196,6 @@ def _trace(boundary: Boundary, places: Array, direction: Array, size: int) -> sp
     return _by_rows(shapes[:, :, None] * direction[:, None], 3 * nodes[:, :, None] + np.arange(3), size)
 
 
-def _by_rows(values: Array, columns: NDArray[np.int64], width: int) -> sparse.csr_array:
+def _by_rows(values: Array, columns: Indices, width: int) -> sparse.csr_array:
     ends = values[0].size * np.arange(len(values) + 1)
     return sparse.csr_array((values.ravel(), columns.ravel(), ends), shape=(len(values), width))

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ...meshes.arrays import Array, Mask
 from ...meshes.mesh import SweptSurface
 from ..bodies._elements import inverse
 from ._pairing import FACING
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class SurfacePairs:
     across: Array
     normal: Array
     gap: Array
-    valid: NDArray[np.bool_]
+    valid: Mask
     points: Array
     tangents: Array
     other_tangents: Array

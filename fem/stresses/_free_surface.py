@@ -10,14 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ...meshes.arrays import Array, Indices
 from ...meshes.mesh import Boundary
 from ..bodies._elasticity import jacobians, lame_constants
 from ..bodies._elements import element_of
 from ..field import Field, Stress
 from ..problem import Mirror
 from ._peak import Measure
-
-Array = NDArray[np.float64]
 
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _FITTED, _DEGREE = 7, 3  # points in each direction, and the polynomial through them
@@ -50,7 +49,7 @@ def in_plane_trace(stress: Stress) -> Array:
     return stress.xx + stress.yy
 
 
-def _stress(field: Field, facets: NDArray[np.int64], xi: Array) -> Stress:
+def _stress(field: Field, facets: Indices, xi: Array) -> Stress:
     """At some local coordinates in each facet. The strain across the surface is what leaves no stress there."""
     tangents = jacobians(field.points, facets, xi)
     to_local = np.linalg.pinv(tangents)

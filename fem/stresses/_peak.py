@@ -5,14 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import minimize
 
+from ...meshes.arrays import Array, Indices
 from ..bodies._elements import Element
 from ..coupling._pairing import Surface
 from ..field import Field, Stress
 
-Array = NDArray[np.float64]
 Measure = Callable[[Stress], Array]
 #: For points of shape (n, dimension): how far inside a zone each lies, negative outside it.
 Margin = Callable[[Array], Array]
@@ -37,7 +36,7 @@ class StressPeak:
     element_size: float
     on_limit: bool
     spread: float = 0.0
-    layer: NDArray[np.int64] | None = None
+    layer: Indices | None = None
 
 
 def stress_peak(
@@ -84,7 +83,7 @@ def _climb(
 ) -> StressPeak:
     """Search the cells round a node, and move on to where that leads, until it is a node already `visited`."""
 
-    def search(cells: NDArray[np.int64], centre: Array) -> StressPeak | None:
+    def search(cells: Indices, centre: Array) -> StressPeak | None:
         found = []
         for own in _by_layer(cells) if by_layers else [cells]:
             layer = own[0] if by_layers else None
@@ -105,7 +104,7 @@ def _climb(
     return search(cells, peak.point) or peak
 
 
-def _by_layer(wedges: NDArray[np.int64]) -> list[NDArray[np.int64]]:
+def _by_layer(wedges: Indices) -> list[Indices]:
     """Those round one node, which lie in one layer or in two."""
     together = np.isin(wedges[:, _MIDWAY], wedges[0, _MIDWAY]).any(axis=1)
     return [own for own in (wedges[together], wedges[~together]) if len(own)]
@@ -158,7 +157,7 @@ def _slide(
 
 
 def _fit(
-    field: Field, measure: Measure, centre: Array, layer: NDArray[np.int64] | None = None, *, wider: bool = False
+    field: Field, measure: Measure, centre: Array, layer: Indices | None = None, *, wider: bool = False
 ) -> Callable[[Array], Array]:
     """`measure` at any points, from a weighted least-squares polynomial of displacement round `centre`.
 
@@ -182,7 +181,7 @@ def _fit(
     within = distances < reach
     near, weights = nodes[within], 1 - (distances[within, None] / reach) ** 2
 
-    def monomials(x: Array, powers: NDArray[np.int64]) -> Array:
+    def monomials(x: Array, powers: Indices) -> Array:
         table = x[..., None] ** np.arange(degree + 1)
         return np.asarray(np.prod([table[..., axis, own] for axis, own in enumerate(powers.T)], axis=0))
 
@@ -202,7 +201,7 @@ def _fit(
     return fitted
 
 
-def _layer_round(field: Field, wedge: NDArray[np.int64], count: int) -> NDArray[np.int64]:
+def _layer_round(field: Field, wedge: Indices, count: int) -> Indices:
     """At least so many nodes of a wedge's own layer, if it has them, in rings round it."""
     cells, reached = wedge[None], np.zeros(len(field.points), dtype=bool)
     while len(nodes := np.unique(cells)) < count and not reached[cells[:, _MIDWAY]].all():

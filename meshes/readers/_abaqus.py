@@ -10,13 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Indices
 from ..text import FileError, LineError, located
 from . import _abaqus_geometry as geometry
 from ._abaqus_cards import Card, Cards, key
 from ._abaqus_constraints import findings
 from ._abaqus_keywords import OTHER_SECTIONS
 from ._abaqus_sets import Scope, Sets, numbered
-from ._named import Adjustment, Block, Constraint, Indices, NamedMesh, Numbering, Remark, padded
+from ._named import Adjustment, Block, Constraint, NamedMesh, Numbering, Remark, padded
 
 _NONE = np.zeros(0, dtype=np.int64)
 _SECTIONS = ("SOLID SECTION", *OTHER_SECTIONS)

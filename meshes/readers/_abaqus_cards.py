@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array, Indices
 from ..text import LineError, located
 from ._abaqus_keywords import KEYWORDS, READ, REFUSED, spelt_out
 from ._includes import Includes
-from ._named import Indices
 
 _KEYWORD_LINE = re.compile(r"(?m)^[^\S\n]*\*(?!\*)(.*)\n?")
 _DATA_LINE = re.compile(r"(?m)^(?![^\S\n]*\*\*)[^\S\n]*[^\s,].*|^[^\S\n]*,.*\w.*")
@@ -58,7 +57,7 @@ class Card:
         given = self.options.get(option, known[0]).strip('"')
         return spelt_out(given, known) or given.upper()
 
-    def numbers(self, words: list[str]) -> NDArray[np.float64]:
+    def numbers(self, words: list[str]) -> Array:
         try:
             values = np.array(words, dtype=float)
         except ValueError:

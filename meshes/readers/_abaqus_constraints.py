@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..arrays import Indices
 from ..text import FileError, LineError
 from ._abaqus_cards import Card
 from ._abaqus_keywords import GAP_CHANGES, REFUSED
 from ._abaqus_sets import Scope, Sets
-from ._named import Adjustment, Constraint, Indices, Remark
+from ._named import Adjustment, Constraint, Remark
 
 _MERGE = "Mesh the parts that it joins with shared nodes, and remove it"
 _RESTATE = "Remove it, and say the same with shared nodes, a rigid [[body]], a [[support]] or a [[load]]"

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array, Indices
 from ..cells import READABLE
 from ..text import LineError
 from ._abaqus_cards import Card
-from ._named import SHAPELESS, Formulation, Indices
+from ._named import SHAPELESS, Formulation
 
 _SHELL = "are shells, membranes or rigid facets. If the body is plane, give them a type such as CPS4 or CPE4"
 _BRICK_27 = [*range(20), 26, 24, 23, 25, 21, 22, 20]
@@ -58,7 +58,7 @@ class Elements:
     words: list[list[str]] | None = None
 
 
-def nodes(card: Card) -> tuple[Indices, NDArray[np.float64]]:
+def nodes(card: Card) -> tuple[Indices, Array]:
     """Their numbers and coordinates."""
     if card.choice("SYSTEM", ("R", "RECTANGULAR")) not in ("R", "RECTANGULAR"):
         raise LineError(card.where, "its nodes are not in Cartesian coordinates (SYSTEM=). Write them as x, y and z")
@@ -131,7 +131,7 @@ def _loose_elements(card: Card, name: str, dimension: int, count: int | None) ->
     )
 
 
-def placed(points: NDArray[np.float64], opening: Card) -> NDArray[np.float64]:
+def placed(points: Array, opening: Card) -> Array:
     """An instance is shifted, and then turned about the line through two points."""
     from scipy.spatial.transform import Rotation
 

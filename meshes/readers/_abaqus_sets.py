@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..arrays import Indices
 from ..cells import READABLE
 from ..text import FileError, LineError, located
 from ._abaqus_cards import Card, key
-from ._named import Block, Group, Indices, Numbering, Remark
+from ._named import Block, Group, Numbering, Remark
 
 _MOST_LISTED = 20_000_000  # in all the sets, and in all the instances, of one deck
 _NONE = np.zeros(0, dtype=np.int64)

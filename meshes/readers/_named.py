@@ -6,11 +6,9 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array, Indices, Mask
 from ..text import FileError, LineError
-
-Indices = NDArray[np.int64]
 
 #: The most bytes that a mesh file may have, with all that it includes.
 LARGEST_FILE = 200_000_000
@@ -26,7 +24,7 @@ class Formulation:
     """
 
     name: str
-    sections: NDArray[np.float64]
+    sections: Array
     plane: str = ""
     fault: str = ""
     where: str = field(default="", compare=False)
@@ -96,7 +94,7 @@ class NamedMesh:
     Whether the `constraints` and `adjustments` bear on the answer depends on the case. The `remarks` are warnings.
     """
 
-    points: NDArray[np.float64]
+    points: Array
     blocks: list[Block]
     groups: dict[str, Group]
     constraints: list[Constraint] = field(default_factory=list)
@@ -142,7 +140,7 @@ class Numbering:
                 f"it has two {what}s with the number {numbers[first]}; the other is at {where(first)}. Renumber one",
             )
 
-    def holds(self, numbers: Indices) -> NDArray[np.bool_]:
+    def holds(self, numbers: Indices) -> Mask:
         return np.asarray(self._sorted[np.searchsorted(self._sorted[:-1], numbers)] == numbers)
 
     def __call__(self, numbers: Indices) -> Indices:

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array, Indices
 from ..text import LineError, located
 from ._named import Numbering
 from ._nastran_cards import Card
-
-Array = NDArray[np.float64]
 
 FRAMES = tuple(f"CORD{form}{kind}" for form in "12" for kind in "RCS")
 _DEEPEST = 100  # frames, of which each is given in the next
@@ -56,7 +54,7 @@ class Grids:
     def points(self) -> Array:
         return self._basic(np.arange(len(self._grids)), ())
 
-    def _basic(self, rows: NDArray[np.int64], waiting: tuple[int, ...]) -> Array:
+    def _basic(self, rows: Indices, waiting: tuple[int, ...]) -> Array:
         points = np.empty((len(rows), 3))
         for number in np.unique(self._frame_of[rows]).tolist():
             own = self._frame_of[rows] == number

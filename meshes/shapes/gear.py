@@ -5,12 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..curves import Arc, Chain, Curve, Placed, Placement, Spline, as_point
 from ..outline import Focus, Outline, Side
-
-Array = NDArray[np.float64]
 
 SAMPLES = 121
 _NOTCH = 4  # the scale at the sharpest bend of a fillet, over its radius; more would turn elements inside out

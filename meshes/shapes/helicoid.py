@@ -11,13 +11,11 @@ from functools import cached_property
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from .._gmsh import MeshingError
+from ..arrays import Array
 from ..curves import Curve
 from ..mesh import Placing
-
-Array = NDArray[np.float64]
 
 _SQUARE = 0.4  # modules
 _STEP = 1e-4  # radians of the wheel, for differences

@@ -7,15 +7,14 @@ from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from .._gmsh import MeshingError
+from ..arrays import Array
 from ..curves import Arc, Curve, Placement, Spline, as_point
 from ..outline import Focus, Outline
 from .gear import SAMPLES, Tooth, cut_by
-
-Array = NDArray[np.float64]
 
 _LOWEST = 0.05  # modules of roll; at the base circle itself the curvature is unbounded
 _NARROWEST = 0.002  # modules, for half of a tip's land

@@ -7,15 +7,14 @@ from typing import Literal
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from .._gmsh import MeshingError
+from ..arrays import Array
 from ..curves import Arc, Curve, Placement, Spline, as_point, nearest
 from ..outline import Focus, Outline
 from ..sweep import Sweep
 from .gear import Tooth, cut_by, envelope
 
-Array = NDArray[np.float64]
 Flank = Literal["convex", "concave"]
 
 _RIM = 2.0  # modules

@@ -5,14 +5,13 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..curves import Arc
 from ..outline import Outline
 from ..sweep import Sweep
 from . import round_bodies as shapes
 
-Array = NDArray[np.float64]
 #: How far a surface falls back from its straight line, at each z.
 Drop = Callable[[Array], Array]
 Crown = Literal["straight", "circular", "logarithmic"]

@@ -10,15 +10,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from .._gmsh import MeshingError
+from ..arrays import Array
 from ..curves import Arc, Curve, Placed, Placement, Spline, as_point
 from ..outline import Focus, Outline, Side
 from .gear import envelope
-
-Array = NDArray[np.float64]
 
 _SAMPLES = 161
 _CLEARANCE = 0.2  # modules, at both roots

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ...fem import NoSolutionError
 from ...fem.coupling import obstacle
 from ...fem.errors import DeformedError, TooLargeError, UnsupportedError
+from ...meshes.arrays import Array, Mask
 from ...meshes.mesh import cell_type
 from .._errors import CaseError
 from .._result import NO_SOLUTION, BodyResult, ContactResult, Estimate, FemResult, ProbeResult
@@ -21,8 +21,6 @@ from .cautions import field_cautions
 from .facet_edges import borders
 from .facet_measure import Reading, scatter
 from .locking import Solved, solve_unlocked
-
-Array = NDArray[np.float64]
 
 BASIS = (
     "One fixed mesh gives no error bar. An indicator is a sign of error that the mesh itself shows, and the true error "
@@ -211,7 +209,7 @@ class _Answer:
             sides = "elements with straight sides" if quadratic else "linear elements"
             yield f"{sides} stand for a curve. The gap is that of the smooth surface through their nodes"
 
-    def _regular(self, name: str) -> NDArray[np.bool_]:
+    def _regular(self, name: str) -> Mask:
         """A body's nodes, but for those within two cells of a point load, a clamp or a sharp edge in contact."""
         field, solid = self._solution.fields[name], self._solution.problem.bodies[self._model.solid_of[name]]
         boundaries, dimension = solid.mesh.boundaries, field.points.shape[1]

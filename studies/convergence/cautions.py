@@ -5,10 +5,10 @@ from functools import partial
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ...fem import Field, Solution
+from ...meshes.arrays import Array
 from ..kinds import Assembly
 from .measure_stress import peak_in
 
@@ -64,11 +64,11 @@ def contact_strain(assembly: Assembly, solution: Solution) -> float:
     return max(strains)
 
 
-def _largest_strain(gradient: NDArray[np.float64]) -> float:
+def _largest_strain(gradient: Array) -> float:
     return float(np.abs(np.linalg.eigvalsh(gradient + gradient.swapaxes(1, 2))).max(initial=0) / 2)
 
 
-def field_cautions(name: str, field: Field, gradient: NDArray[np.float64], von_mises: float) -> Iterator[str]:
+def field_cautions(name: str, field: Field, gradient: Array, von_mises: float) -> Iterator[str]:
     """From the `gradient` away from singular points, and the highest stress."""
     strain = _largest_strain(gradient)
     spin = np.linalg.norm(gradient - gradient.swapaxes(1, 2), axis=(1, 2)) / np.sqrt(8)
@@ -87,7 +87,7 @@ def field_cautions(name: str, field: Field, gradient: NDArray[np.float64], von_m
         )
 
 
-def _run_off_edges(assembly: Assembly, solution: Solution, name: str) -> Iterator[tuple[NDArray[np.float64], float]]:
+def _run_off_edges(assembly: Assembly, solution: Solution, name: str) -> Iterator[tuple[Array, float]]:
     """Points of each edge of a body that the contact runs off, and how far its singular stress reaches."""
     own = [name in (contact.first[0], contact.second[0]) for contact in assembly.contacts]
     for pressure in compress(solution.pressures, own):

@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 
 from ...fem import FacetPressure, Solution
 from ...fem.coupling import Side
-
-Array = NDArray[np.float64]
+from ...meshes.arrays import Array, Indices, Mask
 
 # Of a facet: how far past its edge the other body is looked for. Between solids, two flush rims have different chords.
 _BEYOND = {2: 0.05, 3: 0.12}
@@ -52,7 +51,7 @@ def borders(solution: Solution, index: int) -> Borders:
     return Borders(np.vstack(sharp), np.vstack(cut))
 
 
-def _free_edges(side: Side) -> Iterator[tuple[NDArray[np.int64], NDArray[np.int64], Array, Array, Array]]:
+def _free_edges(side: Side) -> Iterator[tuple[Indices, Indices, Array, Array, Array]]:
     """Edges with no smooth neighbour: their facets, nodes, middles, normals, and the way out along the surface."""
     facets, sides = side.facets, np.array(side.facets.linear.type.sides)
     ends = np.sort(facets.vertices[:, sides], axis=2).reshape(-1, sides.shape[1])
@@ -69,9 +68,7 @@ def _free_edges(side: Side) -> Iterator[tuple[NDArray[np.int64], NDArray[np.int6
             yield facet, facets.nodes[facet][:, corners], points, normals, outward
 
 
-def _loaded(
-    pressure: FacetPressure, side: Side, points: Array, sizes: Array
-) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+def _loaded(pressure: FacetPressure, side: Side, points: Array, sizes: Array) -> tuple[NDArray[np.intp], Mask]:
     """The point of the quadrature that is nearest to each, and whether that is near and pressed.
 
     An edge may also cut in with no pressure, where the flank beside it keeps the mean gap open.
@@ -84,21 +81,19 @@ def _loaded(
     return sample, (distances < 0.5 * sizes) & ((values[sample] > _LOADED * mean) | cuts_in)
 
 
-def _turns_less(
-    solution: Solution, name: str, points: Array, outward: Array, inward: Array, degrees: float
-) -> NDArray[np.bool_]:
+def _turns_less(solution: Solution, name: str, points: Array, outward: Array, inward: Array, degrees: float) -> Mask:
     """Whether a body's surface turns by less than so much at an edge. The two directions are a facet long."""
     way = np.cos(np.radians(degrees)) * outward + np.sin(np.radians(degrees)) * inward
     return _within(solution, name, [points + reach * way for reach in (0.05, 0.2)])
 
 
-def _within(solution: Solution, name: str, trials: list[Array]) -> NDArray[np.bool_]:
+def _within(solution: Solution, name: str, trials: list[Array]) -> Mask:
     """For each place, whether any of its trials lies in a body."""
     fields = (solution.fields[own] for own in (name, *solution.problem.bodies[name].inserts))
     return np.any([np.isfinite(field.displacement_at(trials)[..., 0]) for field in fields], axis=(0, 1))
 
 
-def _named_elsewhere(solution: Solution, index: int, nodes: NDArray[np.int64], *, first: bool) -> NDArray[np.bool_]:
+def _named_elsewhere(solution: Solution, index: int, nodes: Indices, *, first: bool) -> Mask:
     """Whether another contact between the same bodies takes over at these edges, of the `first` side or not."""
     contacts = [(contact.first, contact.second) for contact in solution.problem.contacts]
     (name, label), (partner, _) = contacts[index] if first else contacts[index][::-1]

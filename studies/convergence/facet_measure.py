@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
@@ -14,10 +13,8 @@ from ...fem import FacetPressure, Field, Solution
 from ...fem.bodies import cell_gradients, element_of, incidence
 from ...fem.coupling import FacetCoupling, Side
 from ...fem.pressure import extrapolated_edge
+from ...meshes.arrays import Array, Indices, Mask
 from .._result import Estimate
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 _STEP = 0.6  # the error of a rippling peak on a coarse mesh, over its step from its neighbours
 _MUCH_STIFFER = 10  # times its partner: a body whose own elements hardly matter
@@ -43,7 +40,7 @@ class Reading:
         return np.asarray(sums / np.linalg.norm(sums, axis=1, keepdims=True))
 
     @cached_property
-    def mirrored(self) -> NDArray[np.bool_]:
+    def mirrored(self) -> Mask:
         """For each direction in the surface: the nodes that lie on a plane of symmetry, or on the axis.
 
         Between two opposite walls, one that the contact does not reach is no such plane.

@@ -6,18 +6,16 @@ Linear ones are therefore solved again with mid-side nodes, and the difference i
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...fem import NoSolutionError, Problem, Solution
 from ...fem.coupling import FacetCoupling, couple_facets
 from ...fem.errors import TooLargeError
 from ...fem.solver import solve_facets
+from ...meshes.arrays import Array
 from ..kinds.own_mesh.regions import MOST_UNKNOWNS
 from . import memory
 from .locking_signs import locking_signs
 from .middles import is_linear, with_middles
-
-Array = NDArray[np.float64]
 
 _STIFF = 0.05  # a change, on adding the nodes, that is warned of
 _LOCKED = 0.15  # and one beyond which the quadratic solution is the answer

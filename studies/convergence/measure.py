@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...fem import Patch, Pressure, PressureMap, Solution
+from ...meshes.arrays import Array
 from ..kinds import Assembly
 from .measure_stress import Reading, Stresses, contact_stresses, cusp_height, watched_stresses
 
@@ -29,7 +29,7 @@ class Level:
     pressure: Pressure | PressureMap
     values: dict[str, float | None]
     unevenness: dict[str, float]
-    probes: dict[str, NDArray[np.float64]]
+    probes: dict[str, Array]
     stresses: Stresses
     at_edge: tuple[str, ...]
     patches: int | None = None
@@ -135,7 +135,7 @@ def approach(assembly: Assembly, solution: Solution) -> dict[str, Reading]:
     return {"approach": (total, 0.0)} if assembly.approach else {}
 
 
-def _probes(pressure: Pressure, position: float) -> NDArray[np.float64]:
+def _probes(pressure: Pressure, position: float) -> Array:
     edges = [x for p in pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
     reach = min([3 * pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
     first = pressure.breaks[0]  # a plane of symmetry, if it is within reach

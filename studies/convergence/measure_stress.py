@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ...fem import Pressure, Solution, Stress
 from ...fem.coupling import Surface
 from ...fem.stresses import Margin, Measure, StressPeak, free_surface_peak, in_plane_trace, stress_peak, surface_peak
+from ...meshes.arrays import Array
 from ..kinds import Assembly
 
-Array = NDArray[np.float64]
 #: A value, and the error that one mesh alone shows it to have.
 Reading = tuple[float, float]
 

@@ -4,13 +4,11 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...fem import Body, Problem
 from ...meshes import Boundary, Mesh
+from ...meshes.arrays import Indices
 from ...meshes.cells import READABLE, cell_type
-
-Indices = NDArray[np.int64]
 
 _QUADRATIC = {
     "line": "line3",

@@ -3,13 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...fem import Pressure, PressureMap
+from ...meshes.arrays import Array
 from ..kinds import Assembly, Station
 from ..models.line import Model
-
-Array = NDArray[np.float64]
 
 _BEYOND = np.array([1e-4, 0.015, 0.03, 0.05, 0.07])  # of a patch's size: the unloaded margin round its map
 

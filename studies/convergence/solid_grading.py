@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...fem import Body, Contact, PressureMap, Solution
 from ...meshes import Focus
+from ...meshes.arrays import Array
 from ...meshes.curves import as_point
 from ..kinds import Assembly
 from .grading import Spot, as_fine
 
-Array = NDArray[np.float64]
 #: The least and the greatest position, across and then along.
 Window = Sequence[tuple[float, float]]
 

@@ -1,17 +1,15 @@
 """The reported quantities, read from one solution between solids."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ...fem import PressureMap, Solution
 from ...fem.coupling import project
 from ...fem.stresses import Margin, StressPeak
+from ...meshes.arrays import Array
 from ..kinds import Assembly
 from .measure import Level, approach
 from .measure_stress import Reading, Stresses, peak_in, tresca, watched_stresses
-
-Array = NDArray[np.float64]
 
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
 _STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths

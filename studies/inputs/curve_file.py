@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from ...meshes.text import FileError, decode, read_bytes
 from .curve_units import BRACKETED, Unit, is_ratio, is_unit, unit_of
 from .numbers import NUMBER, readings, tidied
@@ -31,8 +31,8 @@ Row = tuple[int, list[str]]
 class Curve:
     """`position` is in mm or degrees, and `pressure` in MPa, unless its unit has the symbol of a value of Hertz's."""
 
-    position: NDArray[np.float64]
-    pressure: NDArray[np.float64]
+    position: Array
+    pressure: Array
     position_unit: Unit
     pressure_unit: Unit
 
@@ -195,7 +195,7 @@ def _columns(heading: list[str], rows: list[Row]) -> list[int]:
     )
 
 
-def _values(rows: list[Row]) -> NDArray[np.float64]:
+def _values(rows: list[Row]) -> Array:
     """One decimal mark must make sense of every cell, and if both do, they must agree or it must be the point."""
     marks, found = {".", ","}, []
     for number, cells in rows:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ...analytic.materials import Material
 from ...fem import Body, Contact, Hub, Load, Mirror, Shaft, Solution, Support
 from ...meshes import Focus, Outline, Sweep, generate, sweep
+from ...meshes.arrays import Array
 from ...meshes.curves import Placement, Point, nearest
 from ...meshes.mesh import Mesh, SweptSurface
 from ...meshes.reflection import reflect
@@ -46,13 +47,13 @@ class Part:
             mesh = reflect(mesh, mirror.boundary, _reflection(mirror))
         return mesh
 
-    def meshed(self, fineness: float, foci: Sequence[Focus], layers: NDArray[np.float64] | None = None) -> Body:
+    def meshed(self, fineness: float, foci: Sequence[Focus], layers: Array | None = None) -> Body:
         mesh = self.section(fineness, foci)
         if self.sweep and layers is not None:
             mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
         return Body(mesh, self.material, self.supports, self.loads, self.shaft, self.hub)
 
-    def axes(self, position: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def axes(self, position: ArrayLike) -> tuple[Array, Array]:
         """A solid's surface point at a position (across, along), and rows that point across, upwards and along."""
         assert self.sweep is not None
         curve, (across, along) = self.outline.curve("contact"), np.asarray(position, dtype=float)
@@ -62,7 +63,7 @@ class Part:
         ahead = tangents[1] / np.linalg.norm(tangents[1])
         return point, np.array([np.cross(normal, ahead), normal, ahead])
 
-    def place(self, position: float, origin: ArrayLike = (0.0, 0.0)) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def place(self, position: float, origin: ArrayLike = (0.0, 0.0)) -> tuple[Array, Array]:
         """The point and the tangent of the contact side, at an arc length from a point of first touch."""
         curve = self.outline.curve("contact")
         s = nearest(curve, origin) + position
@@ -156,7 +157,7 @@ class Assembly:
         contacts = [replace(contact, origin=(*(contact.origin or (0.0, 0.0)), 0.0)) for contact in self.contacts]
         return replace(self, parts=parts, contacts=contacts, mirrors=[*self.mirrors, *[MIDDLE] * halved], angles=False)
 
-    def singular_margin(self, name: str, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def singular_margin(self, name: str, points: Array) -> Array:
         """How far points of a body lie outside the surroundings of its singular points and their images."""
         margin, part = np.full(len(points), np.inf), self.parts[name]
         for spot in part.outline.singular:

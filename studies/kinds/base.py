@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import model_validator
 
 from ...analytic.materials import Plane, contact_modulus
+from ...meshes.arrays import Array
 from .._result import FemResult
 from ..inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError
 from ..models.line import Model
@@ -45,7 +44,7 @@ class Station:
     state: str | None = None
     rating: Mapping[str, Any] = field(default_factory=dict)
     shape_error: float = 0.0
-    local_peak: Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray[np.float64]] | None = None
+    local_peak: Callable[[Array, Array], Array] | None = None
     no_verdict: str | None = None
 
     @property

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...analytic import contact_modulus
 from ...fem import Contact, Load, Mirror, Support
+from ...meshes.arrays import Array
 from ...meshes.curves import Placement
 from ...meshes.shapes import round_bodies as shapes
 from ...meshes.shapes import solids
@@ -121,7 +121,7 @@ class RollerInTooth(Dimensioned, RoundCase):
     def _slope(self) -> float:
         return math.tan(math.radians(self.tilt or 0))
 
-    def _gap(self, z: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _gap(self, z: Array) -> Array:
         """Along the line of contact, beside that at the middle."""
         return self.roller.profile(self._lengths[0], self.line_load, self._modulus)(z) - self._slope * z
 

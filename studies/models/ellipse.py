@@ -6,12 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytic import Material, OutsideModelError, contact_modulus, hertz
+from ...meshes.arrays import Array
 from .line import NARROW, Model, RoundPair, endless, frictionless
-
-Array = NDArray[np.float64]
 
 _PARABOLIC = 0.02  # how far a crown may depart from a parabola, and still be taken for one
 

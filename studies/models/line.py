@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytic import ArcContact, OutsideModelError, cattaneo_mindlin, hertz, persson, shtaerman, strelnikov
 from ...analytic.materials import Material, Plane, contact_modulus
+from ...meshes.arrays import Array
 
 NARROW = 0.1  # half-width over the body's size, up to which the body acts as a half-plane
 _ALIKE = 0.01  # Dundurs' β, up to which two materials may be taken as alike
@@ -21,9 +21,9 @@ class Model:
     """One model's answer, with `pressure` against arc length. It has no `quantities` if it has no answer."""
 
     quantities: dict[str, float] = field(default_factory=dict)
-    pressure: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None
+    pressure: Callable[[Array], Array] | None = None
     broken_assumptions: Sequence[str] = ()
-    traction: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None
+    traction: Callable[[Array], Array] | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...analytic.materials import Plane
 from ...fem import Field
+from ...meshes.arrays import Array
 from ...meshes.mesh import cell_type
 from .._errors import CaseError
 from .._result import FORMAT, Result
@@ -110,7 +111,7 @@ def _point_data(field: Field) -> dict[str, NDArray[np.floating]]:
     return {"displacement": _in_space(field.displacement), **single}
 
 
-def _in_space(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+def _in_space(vectors: Array) -> Array:
     return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from .._result import Result
 from .colours import SERIES, STYLES
 from .figures import new_figure
 
 
 def cycle_plot(result: Result) -> Figure:
-    def column(name: str, key: str = "value") -> NDArray[np.float64]:
+    def column(name: str, key: str = "value") -> Array:
         return np.array([point["fem"].get(name, {}).get(key) for point in result.points], dtype=float)
 
     x = np.array([point["position"] for point in result.points])

@@ -9,15 +9,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from ...meshes.arrays import Array
 from .._result import Result
 from ..output.rating_tables import states
 from ..output.wording import model_name, position_label
 from .colours import SERIES, styles
 
-Array = NDArray[np.float64]
 #: Each curve's colour, x and y, under its label.
 Curves = Mapping[str, tuple[str, Array, Array]]
 

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array, Mask
 from .._result import Result
 from ..kinds import Assembly
 from ..verdicts.curves import governing_rows
-
-Array = NDArray[np.float64]
 
 _LONGEST = 1.8  # length over width of a box as it is drawn; a longer one is shortened
 
@@ -39,10 +37,10 @@ class Box:
     def drawn(self, points: Array) -> Array:
         return np.asarray((points - self.centre) @ self.axes.T * self.drawn_sizes / self.half_sizes)
 
-    def contains(self, points: Array, factor: float = 1) -> NDArray[np.bool_]:
+    def contains(self, points: Array, factor: float = 1) -> Mask:
         return np.asarray(np.all(np.abs(self.drawn(points)) <= factor * self.drawn_sizes, axis=-1))
 
-    def touches(self, cells: Array) -> NDArray[np.bool_]:
+    def touches(self, cells: Array) -> Mask:
         """`cells` holds the coordinates of their nodes. A long one may pass through with none inside."""
         drawn = self.drawn(cells)
         return np.asarray(

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap
-from numpy.typing import NDArray
 
 from ...fem import Field
+from ...meshes.arrays import Array, Mask
 from ...meshes.curves import as_point
 from .._result import Result
 from ..kinds import Assembly
@@ -21,7 +21,6 @@ from .solid_view import Box, boxes, mesh_boxes
 if TYPE_CHECKING:
     from .renderer import Shape
 
-Array = NDArray[np.float64]
 
 LABELS = {"von_mises": "Von Mises stress", "max_shear": "Maximum shear", "fringes": "Photoelastic fringes"}
 RIGID_COLOUR = "#c8ccd0"
@@ -45,13 +44,13 @@ class Frame:
     def half_sizes(self) -> Array:
         return np.array([ASPECT * self.half_height, self.half_height])
 
-    def contains(self, points: Array, factor: float = 1) -> NDArray[np.bool_]:
+    def contains(self, points: Array, factor: float = 1) -> Mask:
         return np.asarray(np.all(np.abs(points - self.centre) <= factor * self.half_sizes, axis=-1))
 
     def drawn(self, points: Array) -> Array:
         return (points - self.centre) / self.half_height
 
-    def touches(self, cells: Array) -> NDArray[np.bool_]:
+    def touches(self, cells: Array) -> Mask:
         return np.asarray(self.contains(cells, 2).any(axis=1))
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from .._result import Finding
 from ..sweeps.store import Point
 from ..sweeps.table import numbers
@@ -46,12 +46,12 @@ def distinct(rows: Sequence[Row], name: str) -> list[Any]:
     return list(dict.fromkeys(row[name] for row in rows))
 
 
-def column(rows: Sequence[Row], name: str) -> NDArray[np.float64]:
+def column(rows: Sequence[Row], name: str) -> Array:
     """NaN where a point has no such number, or did not converge."""
     return numbers([row if row["status"] == "ok" else {} for row in rows], [name])[name]
 
 
-def crossing(x: NDArray[np.float64], error: NDArray[np.float64], limit: float) -> str:
+def crossing(x: Array, error: Array, limit: float) -> str:
     """Where an error first passes a limit as x rises, interpolated on logarithmic axes."""
     x, error = x[np.isfinite(error)], np.abs(error[np.isfinite(error)])
     if not len(x):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array, Mask
 from .._result import Finding
 from ._base import Row, column, crossing, distinct, percent, where
 
@@ -15,19 +15,19 @@ MISS = "models.strelnikov.deviation.peak_pressure"
 _HOLLOW = 0.8  # the bore ratio from which a roller counts as thin-walled
 
 
-def error(rows: Sequence[Row], model: str) -> NDArray[np.float64]:
+def error(rows: Sequence[Row], model: str) -> Array:
     """The larger of a model's errors in peak pressure and half-width, or the first if it gives no width."""
     return np.fmax(*(np.abs(column(rows, f"models.{model}.deviation.{q}")) for q in ("peak_pressure", "half_width")))
 
 
-def two_peaks(rows: Sequence[Row]) -> NDArray[np.bool_]:
+def two_peaks(rows: Sequence[Row]) -> Mask:
     peak, centre = (column(rows, f"fem.{name}_pressure") for name in ("peak", "centre"))
     return np.asarray(
         peak - column(rows, "fem.peak_pressure.error") > centre + column(rows, "fem.centre_pressure.error")
     )
 
 
-def lifts_off(rows: Sequence[Row]) -> NDArray[np.bool_]:
+def lifts_off(rows: Sequence[Row]) -> Mask:
     return np.asarray(column(rows, "fem.centre_pressure") == 0)
 
 
@@ -69,7 +69,7 @@ def _claims(grid: list[Row]) -> Finding:
     apart = spread > AGREE
     misses = np.nan_to_num(np.abs(peaks / column(solid, "fem.peak_pressure") - 1), nan=np.inf)
 
-    def tally(holds: NDArray[np.bool_], what: str) -> list[str]:
+    def tally(holds: Mask, what: str) -> list[str]:
         count, total = int(holds[apart].sum()), int(apart.sum())
         verdict = "borne out" if count == total else "partly" if count else "not borne out"
         return [

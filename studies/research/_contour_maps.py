@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from ...analytic.involute import relative_strength
+from ...meshes.arrays import Array
 from ..pictures.colours import SERIES
 from ..pictures.figures import new_figure
 from ._base import Row, column
@@ -59,7 +59,7 @@ def formulas_figure(found: Map, names: Sequence[str]) -> Figure:
     return figure
 
 
-def ranking_figure(sums: NDArray[np.float64], ratios: NDArray[np.float64], names: Sequence[str]) -> Figure:
+def ranking_figure(sums: Array, ratios: Array, names: Sequence[str]) -> Figure:
     axes = (figure := new_figure()).subplots()
     for name, ratio, (colour, marker) in zip(names, ratios, (SERIES[-1], SERIES[2], SERIES[0]), strict=True):
         axes.plot(sums, 100 * (ratio - 1), marker, color=colour, label=f"Formula {name}")
@@ -70,7 +70,7 @@ def ranking_figure(sums: NDArray[np.float64], ratios: NDArray[np.float64], names
     return figure
 
 
-def _inside(found: Map, values: NDArray[np.float64]) -> "np.ma.MaskedArray":
+def _inside(found: Map, values: Array) -> "np.ma.MaskedArray":
     return np.ma.masked_where(~found.inside | np.isnan(values), values)
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytic import cam, cattaneo_mindlin
+from ...meshes.arrays import Array
 from .._result import Finding
 from ..kinds.case_file import read_table
 from ..sweeps.store import Point
@@ -16,7 +16,6 @@ from ._base import Row, Solve, Study, column, distinct, where
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Array = NDArray[np.float64]
 
 _NU, _FRICTION, _STEEPEST, _ARC = 0.3, 0.3, 56, 10.0
 _PLAIN = {"butt.radius": 0.2, "butt.thickness": 0.5}

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytic import MATERIALS, contact_modulus
+from ...meshes.arrays import Array, Mask
 from .._result import Finding
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, crossing, distinct, where
@@ -42,11 +42,11 @@ def _explore(solve: Solve, quick: bool) -> None:
     solve(points)
 
 
-def _error(rows: list[Row], quantity: str) -> NDArray[np.float64]:
+def _error(rows: list[Row], quantity: str) -> Array:
     return column(rows, f"models.hertz.{quantity}") / column(rows, f"fem.{quantity}") - 1
 
 
-def _doubtful(rows: list[Row]) -> NDArray[np.bool_]:
+def _doubtful(rows: list[Row]) -> Mask:
     return np.array(["Linear elasticity" in row["warnings"] for row in rows])
 
 

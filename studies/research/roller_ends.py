@@ -5,8 +5,8 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from .._result import Finding
 from ..kinds.case_file import read_table
 from ..sweeps.store import Point
@@ -43,7 +43,7 @@ def _explore(solve: Solve, quick: bool) -> None:
     solve(points)
 
 
-def _ratios(rows: list[Row], some: list[Row], name: str = "fem.peak_pressure") -> NDArray[np.float64]:
+def _ratios(rows: list[Row], some: list[Row], name: str = "fem.peak_pressure") -> Array:
     """Over the plane model's peak pressure."""
     return np.asarray(column(some, name) / column(where(rows, crown="plane"), "fem.peak_pressure")[0])
 

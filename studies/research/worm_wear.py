@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...analytic.worm import FlankContact
+from ...meshes.arrays import Array
 from .._labels import RATINGS
 from .._result import Finding
 from ..kinds.case_file import read_case, read_table
@@ -17,7 +17,6 @@ from ._base import Row, Solve, Study, column, percent
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Array = NDArray[np.float64]
 
 _PLOTTED = (
     "peak_pressure",

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from .._labels import QUANTITIES
 from ..output.wording import model_name
 from ..pictures.colours import styles
@@ -58,9 +58,7 @@ def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tupl
         yield "validity.png", validity_map(table, vary, model_names(header))
 
 
-def _panels(
-    vary: Mapping[str, Sequence[Any]], curves: Mapping[str, NDArray[np.float64]], error: NDArray[np.float64], label: str
-) -> Figure:
+def _panels(vary: Mapping[str, Sequence[Any]], curves: Mapping[str, Array], error: Array, label: str) -> Figure:
     key = max(vary, key=lambda name: (_positions(vary[name])[1] is not None, len(vary[name])))
     others = {name: values for name, values in vary.items() if name != key}
     shape = [len(values) for values in vary.values()]
@@ -86,9 +84,7 @@ def _panels(
     return figure
 
 
-def _draw(
-    axes: Axes, key: str, values: Sequence[Any], curves: Mapping[str, NDArray[np.float64]], error: NDArray[np.float64]
-) -> None:
+def _draw(axes: Axes, key: str, values: Sequence[Any], curves: Mapping[str, Array], error: Array) -> None:
     x, unit = _positions(values)
     order = np.argsort(x)
     for model, curve in curves.items():
@@ -114,7 +110,7 @@ def _draw(
     axes.grid(alpha=0.3)
 
 
-def _positions(values: Sequence[Any]) -> tuple[NDArray[np.float64], str | None]:
+def _positions(values: Sequence[Any]) -> tuple[Array, str | None]:
     """Values as numbers, with the unit that they share. If they are not all such, their places in the list."""
     split = [str(value).partition(" ") for value in values]
     try:

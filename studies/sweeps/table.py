@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...meshes.arrays import Array
 from ..output.report import dotted
 from .store import Point, Record, Store
 
@@ -63,7 +63,7 @@ def model_names(columns: Iterable[str]) -> list[str]:
     return [name.split(".")[1] for name in columns if name.startswith("models.") and name.endswith(".verdict")]
 
 
-def numbers(rows: Iterable[dict[str, Any]], names: Sequence[str]) -> dict[str, NDArray[np.float64]]:
+def numbers(rows: Iterable[dict[str, Any]], names: Sequence[str]) -> dict[str, Array]:
     """Columns as arrays, with NaN where a row has no number."""
     cells = (cells.get(name) for cells in rows for name in names)
     table = np.fromiter((cell if isinstance(cell, int | float) else math.nan for cell in cells), float)

@@ -6,13 +6,13 @@ from functools import cached_property, partial
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BeforeValidator, model_validator
 
 from ....analytic import OutsideModelError, hertz
 from ....analytic.novikov import ADDENDUM, CLEARANCE, JOINING_ANGLE, Gear, NovikovPair
 from ....fem import Hub, Support
 from ....meshes import MeshingError
+from ....meshes.arrays import Array
 from ....meshes.curves import as_point
 from ....meshes.shapes.novikov import ArcRack, HelicalGear
 from ..._result import FemResult
@@ -205,7 +205,7 @@ class Novikov(PointDrive):
         hub = Hub("back", as_point(centres["pinion"]), -self.pinion_torque / self._points)
         parts["pinion"] = replace(parts["pinion"], supports=(), hub=hub)
 
-        def sliding(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        def sliding(points: Array) -> Array:
             arms = sum((points[:, :2] - centres[name]) / teeth for name, teeth in zip(GEARS, self.teeth, strict=True))
             return np.cross(np.pad(arms, ((0, 0), (0, 1))), [0, 0, 1])
 

@@ -9,17 +9,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....fem import Contact, Hub, Solution
 from ....fem.stresses import free_surface_peak, in_plane_trace
 from ....meshes import Curve, Focus, Outline
+from ....meshes.arrays import Array
 from ....meshes.curves import Placement, as_point, nearest
 from ..assembly import CLAMPED, Assembly, Part
 from .drive import GEARS
 from .involute_keys import InvoluteKeys
-
-Array = NDArray[np.float64]
 
 _GAUSS = np.polynomial.legendre.leggauss(4)
 _FAR = 20  # a gap, over line load by modulus, that is well beyond any tooth's bending

@@ -4,14 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ....meshes.arrays import Indices
 from ....meshes.readers import Group, NamedMesh
 from ..._errors import CaseError
 from ...inputs.numbers import plain_spaces
 from ...inputs.schema import suggest
-
-Indices = NDArray[np.int64]
 
 _MOST_NAMES = 60
 _NONE = np.zeros(0, dtype=np.int64)

@@ -3,17 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....fem.coupling import FacetCoupling, pieces
+from ....meshes.arrays import Indices, Mask
 from ....meshes.readers import Block, Formulation
 from ..._errors import CaseError
 from .. import OwnMesh
 from .names import find
 from .regions import Regions
-
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 _PLANES = {"strain": "in plane strain", "stress": "in plane stress", "axisymmetric": "axisymmetric"}
 

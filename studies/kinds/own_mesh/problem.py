@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from ....fem import Body, Contact, Load, Problem, Support
@@ -13,6 +12,7 @@ from ....fem.bodies import nodal_areas
 from ....fem.coupling import FacetCoupling, couple_facets, pieces
 from ....fem.field import part_field
 from ....meshes import Boundary, Mesh
+from ....meshes.arrays import Indices
 from ..._errors import CaseError
 from ...inputs.schema import suggest
 from .. import OwnMesh
@@ -20,8 +20,6 @@ from .names import folded
 from .omissions import adjustments, omissions
 from .regions import Regions, place
 from .surfaces import Shared, Surface, contact_surfaces, shared_sides
-
-Indices = NDArray[np.int64]
 
 _INCREMENTS = {2: 100, 3: 12}
 _DEEPEST = 0.2  # overlap, over the smaller body's size

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ....fem.bodies import element_of, incidence, jacobians
+from ....meshes.arrays import Array, Indices, Mask
 from ....meshes.cells import READABLE, CellType, cell_type
 from ....meshes.readers import SHAPELESS, Block, Formulation, Group
 from ..._errors import CaseError
@@ -17,9 +17,6 @@ from ...convergence import memory
 from ...inputs import units
 from .. import OwnMesh
 from .names import Boundaries, find, listed
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 MOST_UNKNOWNS = 1_000_000
 
@@ -96,7 +93,7 @@ class Regions:
                 f"{self._place(unused[:1])}, are {where}."
             )
 
-    def _covered(self, body: Region, tables: list[Indices]) -> NDArray[np.bool_]:
+    def _covered(self, body: Region, tables: list[Indices]) -> Mask:
         """The facets whose corners are all in one row of a table."""
         corners, count = corners_of(body.skin, self.dimension - 1), len(self.points)
         chosen = np.zeros(len(corners), dtype=bool)

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ....meshes.arrays import Indices
 from ..._errors import CaseError
 from .. import OwnMesh
 from .regions import Regions, corners_of, place
 
-Indices = NDArray[np.int64]
 #: The rows of each body's skin that are on one side of a contact.
 Surface = list[Indices]
 #: For two bodies that share sides, the rows of those in each one's skin.

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 
 from ....analytic.materials import Plane
@@ -19,10 +18,9 @@ from ....fem import NoSolutionError, Problem
 from ....fem.contact import Complementarity, CondensedProblem
 from ....fem.coupling import Coupling
 from ....meshes import Focus
+from ....meshes.arrays import Array, Mask
 from ....meshes.shapes.gear import rolled
 from .sections import Sections
-
-Array = NDArray[np.float64]
 
 _NARROWEST, _WIDEST = 0.005, 0.2  # half-widths over the flank's length; a narrower one needs too many elements
 _FINENESS = 0.4  # an element along the flank, in half-widths
@@ -61,7 +59,7 @@ def wear_flank(
     count = math.ceil(1.5 * resolution * flank.length / half_width)
     travels = (first + (last - first) * (np.arange(count) + 0.5) / count)[:, None]
     lead = gear.module * gear.starts / 2  # the rack's travel for each radian of the worm
-    closed: list[NDArray[np.bool_] | None] = [None] * count
+    closed: list[Mask | None] = [None] * count
 
     def per_turn(coefficients: Array) -> Array:
         seen = rolled(points + (shapes @ coefficients)[:, None] * inward, -travels, teeth.pitch_radius)

@@ -11,11 +11,12 @@ import scipy
 
 from ....analytic import hertz
 from ....meshes import MeshingError
+from ....meshes.arrays import Array
 from ..._result import FemResult
 from ...models.line import NARROW, Model, RoundPair, endless, frictionless
 from ..assembly import Assembly
 from ..base import Computed, Progress, Station
-from .keys import Array, WormKeys
+from .keys import WormKeys
 from .sections import Sections
 
 if TYPE_CHECKING:

@@ -5,18 +5,17 @@ from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, StrictBool, model_validator
 
 from ....analytic import OutsideModelError, contact_modulus
 from ....analytic.worm import MOST_BLOCKS, FlankContact, FlankWear, WearLaw, WormGear, flank_contact, flank_wear
+from ....meshes.arrays import Array
 from ...inputs import schema
 from ...inputs.schema import BodyTable, Table, WrongKeyError, must, optional
 from ..base import Case
 from ..solid_keys import Dimensioned
 from .sections import CLEAR
-
-Array = NDArray[np.float64]
 
 _POSITIONS = 5
 _ROOT = 1.2  # the worm's dedendum, in modules

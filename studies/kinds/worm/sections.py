@@ -6,17 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....analytic.materials import Material
 from ....analytic.worm import WormGear
 from ....fem import Load
 from ....meshes import MeshingError
+from ....meshes.arrays import Array
 from ....meshes.curves import Placement, Spline, nearest
 from ....meshes.shapes.teeth import RackPair
 from ..assembly import CLAMPED, GUIDED, Assembly, Part, touching
-
-Array = NDArray[np.float64]
 
 CLEAR = 2.5  # half-widths from the middle of a contact to the nearest tip
 _SAMPLES = 161

@@ -5,20 +5,18 @@ from functools import cached_property, partial
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 from scipy.integrate import cumulative_simpson
 
 from ....analytic import OutsideModelError
 from ....analytic.worm import ContactLine
 from ....fem import Load, Support
 from ....meshes import MeshingError, Sweep
+from ....meshes.arrays import Array
 from ....meshes.curves import Placement
 from ....meshes.mesh import Placing
 from ....meshes.shapes.helicoid import HelicoidPair
 from ..assembly import Assembly, Part, touching
 from .sections import Sections
-
-Array = NDArray[np.float64]
 
 _WIDEST = 55  # degrees round the worm, either side of the mid-plane
 _BELOW_TIP = 0.25  # modules, where the segment is cut

@@ -69,8 +69,10 @@ def test_pivots_that_pardiso_would_perturb_go_to_superlu():
     ],
 )
 def test_settings_of_mkl_cost_no_answer(setting, solvers):
-    command = [sys.executable, "-c", "from test_factors import squeezed; print(*squeezed())"]
-    done = subprocess.run(command, cwd=Path(__file__).parent, env=os.environ | setting, capture_output=True, check=True)
+    command = [sys.executable, "-c", "from bodies.test_factors import squeezed; print(*squeezed())"]
+    done = subprocess.run(
+        command, cwd=Path(__file__).parents[1], env=os.environ | setting, capture_output=True, check=True
+    )
     solver, ratio = done.stdout.decode().split()
     assert solver in solvers
     assert float(ratio) == pytest.approx(1, rel=1e-9)

@@ -91,7 +91,7 @@ def test_a_dask_worker_needs_no_file_and_its_loss_is_told(tmp_path, scheduler, m
     monkeypatch.setattr(store, "_PROGRESS_SECONDS", -1)
     monkeypatch.setattr(cluster, "_RESTART_SECONDS", 1)
     options = {"out": tmp_path / "out", "scheduler": scheduler.scheduler_address, "pictures": False}
-    blind = "from osculant.meshes import _reading; _reading.read_mesh = None"
+    blind = "from osculant.meshes import readers; readers.read_mesh = None"
     with dask_worker(scheduler, blind) as only:
         assert forces(sweep(keys, PRESSURES, **options)) == pytest.approx([-10, -20, -30, -40])
         with pytest.raises(CaseError, match=r"the last worker has left.*run again to resume"):
