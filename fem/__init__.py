@@ -9,6 +9,7 @@ from .field import Field, Stress
 from .pressure import Patch, Pressure
 from .pressure_map import PressureMap
 from .problem import Body, Contact, Hub, Load, Mirror, Problem, Shaft, Support
+from .solved_contact import SolvedContact
 from .solver import Solution, solve, solve_scaled
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Problem",
     "Shaft",
     "Solution",
+    "SolvedContact",
     "Stress",
     "Support",
     "solve",

@@ -138,10 +138,8 @@ class Field:
         return [(low - 0.1 * (high - low), high + 0.1 * (high - low)) for low, high in ends]
 
     def _interpolate(self, nodal: Array, points: ArrayLike) -> Array:
-        points, size = np.asarray(points, dtype=float), self.points.shape[1]
-        if points.shape[-1:] != (size,) or not np.isfinite(points).all():
-            raise ValueError(f"points must be finite {'(x, y) pairs' if size == 2 else '(x, y, z) triples'}")
-        flat = points.reshape(-1, size)
+        size = self.points.shape[1]
+        flat = flat_points(points, size)
         result = np.full((len(flat), *nodal.shape[1:]), np.nan)
         order = np.argsort(flat[:, 0])
         chunks = np.split(order, range(_CHUNK, len(flat), _CHUNK)) if len(flat) else ()
@@ -156,7 +154,7 @@ class Field:
             # Of the cells that hold a point, the one in which it lies deepest is written last.
             best = np.argsort(inside)[np.sum(inside <= -_SKIN) :]
             result[chunk[which[best]]] = np.einsum("pa,pa...->p...", element.values(xi[best]), nodal[nodes[best]])
-        return result.reshape(*points.shape[:-1], *nodal.shape[1:])
+        return result.reshape(*np.shape(points)[:-1], *nodal.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,6 +173,14 @@ class _MirroredField(Field):
         # A sign is 0 on a plane of symmetry, where the shear across it vanishes.
         factors = np.maximum(self.signs[:, :, None] * self.signs[:, None], np.eye(self.points.shape[1]) * 2 - 1)
         return np.asarray(own[self.source] * factors)
+
+
+def flat_points(points: ArrayLike, size: int) -> Array:
+    """A row for each of a caller's points."""
+    points = np.asarray(points, dtype=float)
+    if points.shape[-1:] != (size,) or not np.isfinite(points).all():
+        raise ValueError(f"points must be finite {'(x, y) pairs' if size == 2 else '(x, y, z) triples'}")
+    return points.reshape(-1, size)
 
 
 def body_fields(problem: Problem, displacements: Mapping[str, Array]) -> dict[str, Field]:

@@ -66,8 +66,11 @@ class Pressure:
 
     def point(self, position: ArrayLike, body: str) -> Array:
         """Where a position lies on one of the two bodies, before they deform."""
-        curve, arc_lengths = self._surfaces[body]
-        return curve.point(np.interp(np.asarray(position, dtype=float), self.breaks, arc_lengths))
+        return self._surfaces[body][0].point(self.arc_length(position, body))
+
+    def arc_length(self, position: ArrayLike, body: str) -> Array:
+        """Of a position, along one of the two bodies' own curves."""
+        return np.interp(np.asarray(position, dtype=float), self.breaks, self._surfaces[body][1])
 
     def element_size(self, position: float) -> float:
         return float(np.interp(position, (self.breaks[:-1] + self.breaks[1:]) / 2, np.diff(self.breaks)))

@@ -176,6 +176,15 @@ class Problem:
             and (self.axisymmetric or any(contact.interference for contact in self.contacts) or not exact)
         )
 
+    def mirrors_of(self, contact: Contact) -> list[Mirror]:
+        """Those that cut both of its bodies."""
+        meshes = [self.bodies[body].mesh for body, _ in (contact.first, contact.second)]
+        return [mirror for mirror in self.mirrors if all(mirror.boundary in mesh.boundaries for mesh in meshes)]
+
+    def girth(self, points: Array) -> Array:
+        """The area that a unit of length stands for, at some points."""
+        return 2 * np.pi * points[..., 0] if self.axisymmetric else np.ones(points.shape[:-1])
+
     @property
     def stages(self) -> int:
         return max((len(history) for body in self.bodies.values() for history in body.histories), default=1)

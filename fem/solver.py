@@ -9,12 +9,14 @@ import numpy as np
 from ..meshes.arrays import Array
 from .contact._system import CondensedProblem
 from .coupling._facet_mortar import FacetCoupling, couple_facets
+from .coupling._mortar import Coupling
 from .errors import NoSolutionError, TooLargeError, UnheldError
 from .facet_pressure import FacetPressure
 from .field import Field, body_fields
 from .pressure import Pressure
 from .pressure_map import PressureMap
 from .problem import Problem
+from .solved_contact import CurveContact, FacetContact, SolvedContact, SurfaceContact
 
 #: A solution, and what gives the displacement of each body's nodes.
 _Solved = tuple["Solution", Callable[[], Mapping[str, Array]]]
@@ -26,11 +28,11 @@ MOST_CONTACT_ROWS = 7500
 
 @dataclass(frozen=True)
 class Solution:
-    """The state at the end of the loading. `pressures` follow the problem's contacts.
+    """The state at the end of the loading. `contacts` follow the problem's.
 
     `fields` cover whole bodies, mirror images included. `friction_work` is the work that friction has taken
     from the modelled side after each increment, in contacts that can stick. `solver` names the factorisation.
-    Between solids, `maps` stand in for the `pressures`, and between faceted surfaces `facets` do.
+    The contacts' details are also listed: as `pressures` between exact curves, `maps` between solids, or `facets`.
     """
 
     problem: Problem
@@ -41,6 +43,7 @@ class Solution:
     maps: tuple[PressureMap, ...] = ()
     solver: str = "superlu"
     facets: tuple[FacetPressure, ...] = ()
+    contacts: tuple[SolvedContact, ...] = ()
 
 
 def solve(problem: Problem) -> Solution:
@@ -93,22 +96,26 @@ def solve_facets(problem: Problem, couplings: Sequence[FacetCoupling], factors: 
 def _solved(system: CondensedProblem, factor: float) -> _Solved:
     tractions, amplitudes, work = system.tractions(factor)
     moved = functools.cache(lambda: system.displacements(tractions, amplitudes, factor))
-    rows, start, found = tractions.reshape(-1, sum(len(each.gap) for each in system.couplings)), 0, list[object]()
-    for coupling in system.couplings:
-        own, start = rows[:, start : start + len(coupling.gap)], start + len(coupling.gap)
+    problem, contacts = system.problem, list[SolvedContact]()
+    ends = np.cumsum([len(coupling.gap) for coupling in system.couplings])
+    parts = np.split(tractions.reshape(-1, ends[-1]), ends[:-1], axis=1)
+    for contact, coupling, own in zip(problem.contacts, system.couplings, parts, strict=True):
         if isinstance(coupling, FacetCoupling):
-            found.append(coupling.pressure(own, moved()))
+            contacts.append(FacetContact(problem, contact, coupling.pressure(own, moved())))
         else:
-            found.append(coupling.pressure(np.maximum(own[0], 0), own[1:].ravel()))
+            kind = CurveContact if isinstance(coupling, Coupling) else SurfaceContact
+            contacts.append(kind(problem, contact, coupling, own))
+    found = [contact.detail for contact in contacts]
     solution = Solution(
-        system.problem,
+        problem,
         tuple(each for each in found if isinstance(each, Pressure)),
-        _LateFields(system.problem, moved),
+        _LateFields(problem, moved),
         sum(body.unknowns for body in system.bodies.values()),
         work,
         tuple(each for each in found if isinstance(each, PressureMap)),
         system.solver,
         tuple(each for each in found if isinstance(each, FacetPressure)),
+        tuple(contacts),
     )
     return solution, moved
 

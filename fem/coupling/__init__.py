@@ -1,7 +1,8 @@
 """What ties two surfaces together: pairing and mortar, for curves, swept surfaces and facets."""
 
+from ..bodies._facets import pieces
 from ._facet_mortar import FacetCoupling, couple_facets
-from ._facet_obstacles import obstacle, pieces
+from ._facet_obstacles import obstacle
 from ._facet_pairing import Side
 from ._mortar import Coupling
 from ._pairing import Surface

@@ -1,14 +1,10 @@
 """Pairs of facets that cannot touch, since a body lies in their way. Normals alone do not tell."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...meshes.arrays import Array, Indices, Mask
-from ..bodies._facets import tangent_axes
+from ..bodies._facets import pieces, tangent_axes
 from ..facet_pressure import FacetPressure
 from ..field import Field
 from ..problem import Body, Problem
@@ -19,13 +15,6 @@ _ALONG = np.array([0.25, 0.5, 0.75, 1.0, 1.25])  # of an overlap's depth: where 
 _ASIDE = np.array([1 / 2, 1 / 8, 1 / 32])  # of an overlap's depth: where the two bodies may already have parted
 _MARGIN = 0.01  # of a facet: how near to it a point may seem to lie in its body
 _MOST_SAMPLES = 40
-
-
-def pieces(blocks: Iterable[Indices], count: int) -> Indices:
-    """For each of so many nodes, a number that it shares with all those to which cells join it."""
-    links = [[np.repeat(cells[:, 0], cells.shape[1]), cells.ravel()] for cells in blocks]
-    ends = np.hstack([np.zeros((2, 0), dtype=np.int64), *links])
-    return np.asarray(connected_components(sparse.coo_array((np.ones(ends.shape[1]), ends), (count, count)))[1])
 
 
 class _Interior:

@@ -14,6 +14,7 @@ from ._pairing import FACING
 
 _BULGE = 2e-3  # of a facet: how far an edge may curve within its plane, and still be clipped as a straight line
 _PIECES = 4  # along each edge of a facet that bulges more
+_TRIED = 12  # facets round a point, among which the nearest is sought
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,17 @@ def overlap(own: Facets, other: Facets) -> tuple[Side, Side, Array]:
     kept &= -heights < (1.2 * KDTree(other.centres[0]).query(origins)[0] + own.sizes[own_parent])[piece]
     areas = weights / np.vecdot(mine.normals, normals[piece]) * own.girth(mine.points)
     return mine.only(kept), theirs.only(kept), areas[kept]
+
+
+def nearest_on(facets: Facets, among: Indices, points: Array) -> Side:
+    """The places on some of the facets that are nearest to some points."""
+    count = min(_TRIED, len(among))
+    facet = among[KDTree(facets.centres[0][among]).query(points, count)[1].ravel()]
+    tried, axes = np.repeat(points, count, axis=0), tangent_axes(facets.centres[1][facet])
+    xi = facets.shape.inside(_beneath(facets, facet, tried, axes, np.zeros(axes.shape[:2])).xi)
+    found = Side(facets, facet, xi, *facets.frame(facet, xi)[:2])
+    distances = np.linalg.norm(found.points - tried, axis=1).reshape(-1, count)
+    return found.only((np.arange(count) == distances.argmin(axis=1)[:, None]).ravel())
 
 
 def _pieces(facets: Facets) -> tuple[Indices, Array]:

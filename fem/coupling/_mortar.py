@@ -81,7 +81,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
         return np.asarray(weight * (own - zero) + (1 - weight) * sense * (across - zero_across))
 
     knots = np.pad(position(breaks, partners), 2, mode="edge")
-    cuts = [m for m in problem.mirrors if all(m.boundary in mesh.boundaries for mesh in meshes)]
+    cuts = problem.mirrors_of(contact)
     mirrored = _on_mirror(cuts, soft, breaks[:2]), _on_mirror(cuts, soft, breaks[:-3:-1])
     if contact.friction and contact.sliding and any(mirrored):
         raise ValueError("a contact that slides has no plane of symmetry across it: model the whole of it")

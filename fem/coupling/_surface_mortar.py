@@ -104,10 +104,10 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
     tangential = {}
     if contact.friction:
         soft_first = pair.names[0] == contact.first[0]
-        own = (pairs.tangents if soft_first else pairs.other_tangents)[:, 0]
-        along = own if contact.direction is None else np.asarray(contact.direction(pairs.points), dtype=float)
-        along = along - np.vecdot(along, pairs.normal)[:, None] * pairs.normal
-        tangential = relative(along / np.linalg.norm(along, axis=1, keepdims=True) * (1 if soft_first else -1))
+        tangents = pairs.tangents if soft_first else pairs.other_tangents
+        tangential = relative(
+            sliding_direction(contact, pairs.points, tangents, pairs.normal) * (1 if soft_first else -1)
+        )
     layout = Layout(
         [(k - start) * scale for k, start, scale in zip(knots, pair.origins[0], pair.scales, strict=True)],
         ends,
@@ -116,6 +116,13 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
         partial(_coordinates, pair),
     )
     return SurfaceCoupling(tests @ pairs.gap, relative(pairs.normal), tangential, spread, layout)
+
+
+def sliding_direction(contact: Contact, points: Array, tangents: Array, normals: Array) -> Array:
+    """Unit vectors in the surface, at some points where the first body has these `tangents`."""
+    along = tangents[:, 0] if contact.direction is None else np.asarray(contact.direction(points), dtype=float)
+    along = along - np.vecdot(along, normals)[:, None] * normals
+    return np.asarray(along / np.linalg.norm(along, axis=1, keepdims=True))
 
 
 def _swept(boundary: Boundary) -> SweptSurface:
@@ -155,7 +162,7 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
     def kind(stop: float, side: int) -> End:
         mine, others = abs(stop - own[side]) < close, abs(stop - theirs[side]) < close
         point = pair.soft.point(pair.through_origin(0, axis, np.array([stop])))[0]
-        cuts = [m for m in problem.mirrors if all(m.boundary in problem.bodies[n].mesh.boundaries for n in pair.names)]
+        cuts = problem.mirrors_of(contact)
         tangent = pair.soft.frame(pair.origins[0])[1][axis]
         if mine and any(abs(point[m.axis] - m.position) < close and abs(tangent[m.axis]) > 0.5 for m in cuts):
             return "mirror"

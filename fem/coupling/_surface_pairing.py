@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from ...meshes.arrays import Array, Mask
 from ...meshes.mesh import SweptSurface
@@ -29,15 +30,17 @@ def limits(surface: SweptSurface) -> Array:
     return np.array([breaks[[0, -1]] for breaks in surface.breaks]).T
 
 
-def project(surface: SweptSurface, point: ArrayLike) -> Array:
-    """The coordinates of the place nearest to one point. On a closed curve it must be clear of the ends."""
-    point = np.asarray(point, dtype=float)
+def project(surface: SweptSurface, points: ArrayLike) -> Array:
+    """The coordinates of the place nearest to each point. On a closed curve it must be clear of the ends."""
+    points = np.asarray(points, dtype=float)
     grid = np.stack(np.meshgrid(*surface.breaks), axis=-1).reshape(-1, 2)
-    place = grid[np.linalg.norm(surface.point(grid) - point, axis=1).argmin()]
+    places: Array = grid[KDTree(surface.point(grid)).query(points)[1]]
     for _ in range(6):
-        found, tangents, _ = surface.frame(place)
-        place = np.clip(place + np.linalg.lstsq(tangents.T, point - found)[0], *limits(surface))
-    return place
+        found, tangents, _ = surface.frame(places)
+        places = np.clip(
+            places + np.vecdot(np.linalg.pinv(tangents.mT), (points - found)[..., None, :]), *limits(surface)
+        )
+    return places
 
 
 def pair_surfaces(
