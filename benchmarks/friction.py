@@ -12,7 +12,7 @@ from timing import measure
 
 from osculant.fem import Load, solve
 from osculant.studies import run
-from osculant.studies.convergence.refinement import solutions
+from osculant.studies.convergence.levels import solutions
 from osculant.studies.kinds.case_file import read_case
 
 #: The largest in-plane shear over the peak pressure, in full sliding, for each friction.

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ._result import Estimate, FemResult, Finding, ModelResult, Result
     from ._run import run
     from ._stored import load, view
+    from .kinds import register
     from .kinds.case_file import example, examples
     from .research import study
     from .sweeps.grid import sweep
@@ -21,6 +22,7 @@ _HOMES = {
     "_run": ("run",),
     "_errors": ("CaseError",),
     "_stored": ("load", "view"),
+    "kinds": ("register",),
     "research": ("study",),
     "sweeps.grid": ("sweep",),
     "sweeps.summary": ("Sweep",),
@@ -39,6 +41,7 @@ __all__ = [
     "example",
     "examples",
     "load",
+    "register",
     "run",
     "study",
     "sweep",

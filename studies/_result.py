@@ -4,11 +4,12 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, SkipValidation
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, SkipValidation, model_serializer
 from pydantic import Field as Key
 
 from ..fem import Field
 from ..meshes.arrays import Array
+from ._quantities import QUANTITIES
 
 FORMAT = 1
 
@@ -42,7 +43,37 @@ class Estimate(_Record):
     indicator: float | None = _optional()
 
 
-class FemResult(_Record):
+class _Answer(_Record):
+    """Besides its fields, it has any declared quantity as an attribute. One that does not apply is None."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def _quantity(self, name: str) -> Any:
+        if name.startswith("_"):
+            return super().__getattr__(name)  # type: ignore[misc]
+        given = self.model_extra or {}
+        if name not in given and name not in QUANTITIES:
+            from .kinds import load_all  # a kind declares its own when it is loaded
+
+            load_all()
+            if name not in QUANTITIES:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return given.get(name)
+
+    @property
+    def quantities(self) -> dict[str, Any]:
+        """Those that apply, in the order in which they are shown."""
+        given = {name: own for name, own in self if name in QUANTITIES} | (self.model_extra or {})
+        return {name: given[name] for name in {**QUANTITIES, **given} if given.get(name) is not None}
+
+    @model_serializer(mode="wrap")
+    def _quantities_first(self, dumped: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        table = dumped(self)
+        first = {name: table[name] for name in ("peak_pressure", *self.quantities) if name in table}
+        return first | {name: own for name, own in table.items() if name in type(self).model_fields}
+
+
+class FemResult(_Answer):
     """The finite-element answer. `patches` counts the separate stretches of one whole contact.
 
     `max_shear_on_limit` tells that the shear was still rising where the zone searched for it ends. `solver` names
@@ -52,36 +83,9 @@ class FemResult(_Record):
     `no_verdict` gives the reason, where this answer is no fair test of a model.
     """
 
+    __pydantic_extra__: dict[str, Estimate | None] = Key(init=False)
+
     peak_pressure: Estimate
-    peak_angle: Estimate | None = _optional()
-    peak_along: Estimate | None = _optional()
-    peak_across: Estimate | None = _optional()
-    centre_pressure: Estimate | None = _optional()
-    half_width: Estimate | None = _optional()
-    half_angle: Estimate | None = _optional()
-    half_length: Estimate | None = _optional()
-    centre_line_load: Estimate | None = _optional()
-    semi_major: Estimate | None = _optional()
-    semi_minor: Estimate | None = _optional()
-    contact_offset: Estimate | None = _optional()
-    stick_half_width: Estimate | None = _optional()
-    stick_half_angle: Estimate | None = _optional()
-    peak_traction: Estimate | None = _optional()
-    friction_work: Estimate | None = _optional()
-    max_shear: Estimate | None = _optional()
-    max_shear_depth: Estimate | None = _optional()
-    max_in_plane_shear: Estimate | None = _optional()
-    cam_shear: Estimate | None = _optional()
-    bend_shear: Estimate | None = _optional()
-    bore_stress: Estimate | None = _optional()
-    bore_shear: Estimate | None = _optional()
-    approach: Estimate | None = _optional()
-    tooth_force: Estimate | None = _optional()
-    load_share: Estimate | None = _optional()
-    carried_torque: Estimate | None = _optional()
-    transmission_error: Estimate | None = _optional()
-    pinion_root_stress: Estimate | None = _optional()
-    wheel_root_stress: Estimate | None = _optional()
     max_shear_body: str | None = _optional()
     max_shear_on_limit: bool = _optional(False)
     patches: int | None = _optional()
@@ -93,49 +97,35 @@ class FemResult(_Record):
     no_verdict: str | None = _optional()
     basis: str | None = _optional()
 
+    def __getattr__(self, name: str) -> Estimate | None:
+        return self._quantity(name)
 
-class ModelResult(_Record):
+
+class ModelResult(_Answer):
     """A model's answer. `deviation` holds model / finite elements − 1, for the quantities it is judged on."""
 
+    __pydantic_extra__: dict[str, float | None] = Key(init=False)
+
     peak_pressure: float | None = None
-    peak_angle: float | None = _optional()
-    peak_along: float | None = _optional()
     centre_pressure: float | None = None
-    half_width: float | None = _optional()
-    half_angle: float | None = _optional()
-    half_length: float | None = _optional()
-    centre_line_load: float | None = _optional()
-    stick_half_width: float | None = _optional()
-    stick_half_angle: float | None = _optional()
-    peak_traction: float | None = _optional()
-    semi_major: float | None = _optional()
-    semi_minor: float | None = _optional()
-    major_axis_angle: float | None = _optional()
-    max_shear: float | None = _optional()
-    max_shear_depth: float | None = _optional()
-    max_in_plane_shear: float | None = _optional()
-    max_von_mises: float | None = _optional()
-    max_von_mises_depth: float | None = _optional()
-    orthogonal_shear: float | None = _optional()
-    orthogonal_shear_depth: float | None = _optional()
-    surface_tensile_stress: float | None = _optional()
-    approach: float | None = _optional()
-    stiffness: float | None = _optional()
-    yield_load: float | None = _optional()
     deviation: dict[str, float]
     verdict: Verdict
     broken_assumptions: list[str]
 
+    def __getattr__(self, name: str) -> float | None:
+        return self._quantity(name)
+
 
 class ContactResult(_Record):
-    """One contact of a user's mesh. In the plane, `force` and `area` are for a unit thickness.
+    """One of a case's contacts. In the plane, `force` and `area` are for a unit thickness.
 
     The `force` acts on the second surface, and the `normal` at the peak leaves the first. `elements` counts those in
-    contact, on the side that has fewer, and `rows` its rows in pressure.csv.
+    contact, and `rows` its rows in pressure.csv.
     """
 
     between: list[str]
     peak_pressure: Estimate
+    half_width: Estimate | None = _optional()
     peak_at: list[float]
     normal: list[float]
     force: list[float]

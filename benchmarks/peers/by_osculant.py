@@ -10,7 +10,7 @@ import numpy as np
 
 from osculant.fem import Problem, solve
 from osculant.studies._threads import one_blas_thread
-from osculant.studies.convergence.refinement import Scheme
+from osculant.studies.convergence.levels import Scheme
 from osculant.studies.kinds.case_file import read_case
 
 from .problems import PROBLEMS

@@ -10,9 +10,9 @@ from ...fem import NoSolutionError
 from ...meshes import MeshingError
 from .._result import FemResult
 from .._threads import side_by_side
-from ..kinds.base import Cycle
-from .measure import contact_readings
-from .refinement import solutions
+from ..kinds import Case
+from .curve_gauge import CurveGauge
+from .levels import solutions
 
 _STEPS = 8
 _GOLDEN = (3 - math.sqrt(5)) / 2
@@ -21,7 +21,7 @@ _WORTH = 1.001  # a gain that is worth one more position
 _CLEAR = 1.3  # half-widths from the middle of a contact to a sharp tip, which a finer mesh could yet reach
 
 
-def highest_places(case: Cycle, found: Mapping[float, FemResult], threads: int) -> list[float]:
+def highest_places(case: Case, found: Mapping[float, FemResult], threads: int) -> list[float]:
     """A golden-section search on the coarsest mesh, round each high crest among the positions that are `found`.
 
     The peak is often a kink, where a neighbouring pair lets go, so nothing is interpolated.
@@ -34,7 +34,9 @@ def highest_places(case: Cycle, found: Mapping[float, FemResult], threads: int) 
             solution = next(solutions(case, assembly))
         except (MeshingError, NoSolutionError):
             return {}
-        values = {name: value for name, (value, _) in contact_readings(assembly, solution).items()}
+        gauge = CurveGauge(assembly, solution)
+        values = {name: value or 0 for name, value in gauge.level(0).values.items()}
+        values |= {own.name: own.read(gauge)[0] for own in assembly.quantities if own.read and own.name in case.sought}
         room = abs(solution.pressures[0].breaks[[0, -1]] - values.get("contact_offset", 0)).min()
         return values | ({} if room > _CLEAR * values["half_width"] else {"peak_pressure": 0.0})
 

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .measure import Level
+from ...fem import FacetPressure
+from .._quantities import QUANTITIES
+from .gauge import Level
 
 FEWEST_LEVELS = 3
 
@@ -21,9 +23,8 @@ _ROUND_OFF = 1e-9
 def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, float | None]:
     """Absolute error bars for the last level. None where there is no ground for one.
 
-    `step` is the ratio of one mesh's element sizes to the next's. No pressure or size is trusted to converge faster
-    than this `order`, and no stress faster than the second, which is that of quadratic elements. An approach, which
-    feels the coarse far field and its corners, is held to the third.
+    `step` is the ratio of one mesh's element sizes to the next's. Nothing is trusted to converge faster than this
+    `order`, or than its own.
     """
     last = levels[-1]
     bars: dict[str, float | None] = {}
@@ -34,16 +35,19 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             continue
         uneven = last.unevenness.get(name, 0.0)
         if name in last.probes:
-            floor = _ROUND_OFF * float(last.pressure(last.probes["peak_pressure"]).max())
+            coarse, fine = levels[-2].pressure, last.pressure
+            assert not isinstance(coarse, FacetPressure) and not isinstance(fine, FacetPressure)
+            floor = _ROUND_OFF * float(fine(last.probes["peak_pressure"]).max())
             # A peak moves with the whole contact, whose place has an error of its own.
             offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
-            change = last.pressure(last.probes[name]) - levels[-2].pressure(last.probes[name] + shift)
+            change = fine(last.probes[name]) - coarse(last.probes[name] + shift)
             uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
-        fastest = step ** -min(order, 2 if "shear" in name or "stress" in name else 3 if name == "approach" else order)
+        fastest = step ** -min(order, QUANTITIES[name].order)
         to_come = trend(history[0], history[1], history[2], fastest)
-        # A tip falls anywhere within an element, so changes that are no larger are scatter, and no trend.
-        if name == "half_length" and np.all(np.abs(np.diff(history)) < [own.unevenness[name] for own in levels[-3:-1]]):
+        # Changes that are no larger than a mesh's own unevenness are then scatter, and no trend.
+        before = [level.unevenness.get(name, 0.0) for level in levels[-FEWEST_LEVELS:-1]]
+        if QUANTITIES[name].scatters and np.all(np.abs(np.diff(history)) < before):
             to_come = min(to_come, abs(history[2] - history[1]))
         bars[name] = max(to_come, uneven, _ROUND_OFF * abs(history[-1]))
     for name, leader in last.follows.items():

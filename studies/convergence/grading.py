@@ -36,42 +36,44 @@ class Grading:
     def first(cls, assembly: Assembly, fineness: float) -> "Grading":
         guess, foci = assembly.rough_half_width, {name: list[Focus]() for name in assembly.parts}
         edges = [_edge_spot(side * guess, guess, fineness) for side in ([1] if assembly.symmetric else [1, -1])]
-        for name, part in assembly.parts.items():
-            # Every other contact is an image of the first, and so is each part's own point of first touch.
-            origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
+        for name, side, origin in first_touches(assembly):
             for position, scale, radius in [(0.0, _PATCH * guess, guess), *edges * (name in assembly.elastic)]:
-                foci[name].append(Focus(as_point(part.place(position, origin)[0]), scale, radius))
+                foci[name].append(Focus(as_point(assembly.parts[name].place(position, origin, side)[0]), scale, radius))
         return cls(foci)
 
     def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "Grading":
         longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
         foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
-        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=False):
-            if not pressure.patches:  # others carry the load
-                return self
-            patches, edges = _patch_spots(pressure, assembly), _edge_spots(pressure, assembly, longest, fineness)
-            edges += _joint_spots(pressure, assembly, fineness)
-            sticking = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
+        if not solution.pressures[0].patches:  # others carry the load
+            return self
+        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=True):
+            patches, edges, wished = _patch_spots(pressure, assembly), list[Spot](), list[Spot]()
+            if contact.shares:
+                patches, wished = [], patches
+            elif pressure.patches:
+                edges = _edge_spots(pressure, assembly, longest, fineness) + _joint_spots(pressure, assembly, fineness)
+                wished = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
             for name, _ in (contact.first, contact.second):
                 elastic = name in assembly.elastic
-                for found, spots in ((foci, patches + edges * elastic), (wishes, sticking * elastic)):
+                for found, spots in ((foci, patches + edges * elastic), (wishes, wished * elastic)):
                     found[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
-        for contact, pressure in zip(assembly.sharing, solution.pressures[len(assembly.contacts) :], strict=True):
-            if pressure.patches:
-                spots = _patch_spots(pressure, assembly)
-                for name in {contact.first[0], contact.second[0]} & set(assembly.elastic):
-                    wishes[name] += [Focus(as_point(pressure.point(at, name)), *sizes) for at, *sizes in spots]
         return Grading(foci, wishes)
 
     def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
         return assembly.parts[name].meshed(fineness, [*self.foci[name], *self.wishes.get(name, [])])
 
     def contacts(self, assembly: Assembly) -> Sequence[Contact]:
-        return [*assembly.contacts, *assembly.sharing]
+        return assembly.contacts
 
     def covers(self, wanted: "Grading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
         return (bool(self.wishes) or not any(wanted.wishes.values())) and as_fine(self.foci, wanted.foci)
+
+
+def first_touches(assembly: Assembly) -> list[tuple[str, str, Sequence[float]]]:
+    """The part, its side and the point in its section, for both sides of each contact that the meshes follow."""
+    contacts = [contact for contact in assembly.contacts if not contact.shares]
+    return [(*side, (own.origin or (0.0, 0.0))[:2]) for own in contacts for side in (own.first, own.second)]
 
 
 def as_fine(foci: Mapping[str, Sequence[Focus]], wanted: Mapping[str, Sequence[Focus]]) -> bool:
@@ -114,7 +116,8 @@ def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness
 def _joint_spots(pressure: Pressure, assembly: Assembly, fineness: float) -> list[Spot]:
     """Discs where a surface's curvature jumps under a patch. The pressure is infinitely steep there."""
     spots = []
-    for (name, joint), patch in product(assembly.joints, pressure.patches):
+    joints = [(name, joint) for name in assembly.touching for joint in assembly.parts[name].joints]
+    for (name, joint), patch in product(joints, pressure.patches):
         positions = np.linspace(patch.start, patch.end, 2001)
         at = float(positions[np.linalg.norm(pressure.point(positions, name) - joint, axis=1).argmin()])
         if patch.start < at < patch.end:

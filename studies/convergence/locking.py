@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...fem import NoSolutionError, Problem, Solution
-from ...fem.coupling import FacetCoupling, couple_facets
-from ...fem.errors import TooLargeError
+from ...fem.coupling import FacetCoupling, couple_facets, obstacle
+from ...fem.errors import DeformedError, TooLargeError, UnsupportedError
 from ...fem.solver import solve_facets
 from ...meshes.arrays import Array
-from ..kinds.own_mesh.regions import MOST_UNKNOWNS
+from .._errors import CaseError
+from ..kinds.assembly import FixedMesh
+from ..kinds.own_mesh.regions import MOST_UNKNOWNS, place
 from . import memory
 from .locking_signs import locking_signs
 from .middles import is_linear, with_middles
@@ -33,7 +35,27 @@ class Solved:
     rivals: list[float] = field(default_factory=list)
 
 
-def solve_unlocked(problem: Problem, couplings: list[FacetCoupling]) -> Solved:
+def solve_fixed(assembly: FixedMesh) -> Solved:
+    """What only the solver can find wrong with the case is raised as a `CaseError`."""
+    try:
+        solved = _solve_unlocked(assembly.problem, list(assembly.couplings))
+    except UnsupportedError as error:
+        raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
+    except TooLargeError as error:
+        raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
+    except DeformedError as error:
+        raise CaseError(f"support: {error}. Give each part that moves by itself a [[body]]") from None
+    for number, (_, indices) in enumerate(assembly.groups):
+        for index in indices:
+            if between := obstacle(solved.solution.problem, solved.solution.facets[index]):
+                raise CaseError(
+                    f"contact.{number}.between: the surfaces could touch only through {between[0]!r}, which lies "
+                    f"between them at {place(between[1])}. Name the faces that touch"
+                )
+    return solved
+
+
+def _solve_unlocked(problem: Problem, couplings: list[FacetCoupling]) -> Solved:
     (solution,) = solve_facets(problem, couplings, [1.0])
     linear = [name for name, body in problem.bodies.items() if is_linear(body)]
     signs = list(locking_signs(solution))

@@ -10,7 +10,7 @@ from ...meshes import Focus
 from ...meshes.arrays import Array
 from ...meshes.curves import as_point
 from ..kinds import Assembly
-from .grading import Spot, as_fine
+from .grading import Spot, as_fine, first_touches
 
 #: The least and the greatest position, across and then along.
 Window = Sequence[tuple[float, float]]
@@ -45,11 +45,11 @@ class SolidGrading:
             ends = _shared_ends(assembly)
             first, last = (0.0, *ends)[-2:]
             half = last if not first else (last - first) / 2
-            along = [(t, assembly.cut_ends / 2 or width / 2, 0.0) for t in ends] + _cover(last - half, half)
-        foci, across = {}, _cover(0, width) + _edges(0, width)
-        for name, part in assembly.parts.items():
-            origin = next(c.origin for c in assembly.contacts if name in (c.first[0], c.second[0])) or (0.0, 0.0)
-            foci[name] = [Focus(as_point(part.place(at, origin[:2])[0]), *sizes) for at, *sizes in across]
+            along = [(t, assembly.contacts[0].cut_ends / 2 or width / 2, 0.0) for t in ends] + _cover(last - half, half)
+        foci, across = {name: list[Focus]() for name in assembly.parts}, _cover(0, width) + _edges(0, width)
+        for name, side, origin in first_touches(assembly):
+            part = assembly.parts[name]
+            foci[name] += [Focus(as_point(part.place(at, origin, side)[0]), *sizes) for at, *sizes in across]
         window = [(-_FIRST_WINDOW * size, _FIRST_WINDOW * size) for size in (width, length or np.inf)]
         return cls(foci, dict.fromkeys(assembly.parts, _on_line(along)), [window] * len(assembly.contacts))
 
@@ -134,7 +134,7 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float
             wall = min(assembly.parts[name].outline.scale for name in assembly.elastic)
             # Only much smaller elements tell a pressure that grows without bound from a steep fall.
             shrunk = fineness**_SHRINKING if stop == "edge" else 1
-            spots.append((edge, assembly.cut_ends / 2 or shrunk * min(sizes.min(), wall) / 2, 0.0))
+            spots.append((edge, assembly.contacts[0].cut_ends / 2 or shrunk * min(sizes.min(), wall) / 2, 0.0))
             continue
         if axis == 1 and not assembly.rough_half_length:
             spots.append((edge, _TIP * sizes[1], _TIP * sizes[1] / 2))

@@ -1,20 +1,24 @@
 """The finite-element side of a case, before it is meshed."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ...analytic.materials import Material
-from ...fem import Body, Contact, Hub, Load, Mirror, Shaft, Solution, Support
+from ...fem import Body, Contact, Hub, Load, Mirror, Problem, Shaft, Support
 from ...meshes import Focus, Outline, Sweep, generate, sweep
 from ...meshes.arrays import Array
 from ...meshes.curves import Placement, Point, nearest
 from ...meshes.mesh import Mesh, SweptSurface
 from ...meshes.reflection import reflect
+from .._quantities import Quantity
+
+if TYPE_CHECKING:
+    from ...fem.coupling import FacetCoupling
 
 AXIS = Mirror("axis", 0)
 MIDDLE = Mirror("start", 2)
@@ -28,7 +32,8 @@ class Part:
     """A body that touches along its side named "contact". Its mesh is made whole by the `reflections`.
 
     With a `sweep` it is a solid, and the outline is its section. Its `cuts` are the free faces at which it was cut
-    from a larger body.
+    from a larger body. `joints` are the points at which its contact side's curvature jumps. With `close_up` it is so
+    small that it gets pictures of its own.
     """
 
     outline: Outline
@@ -40,6 +45,8 @@ class Part:
     sweep: Sweep | None = None
     hub: Hub | None = None
     cuts: tuple[str, ...] = ()
+    joints: Sequence[Point] = ()
+    close_up: bool = False
 
     def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
         mesh = generate(self.outline, fineness=fineness, foci=[self._folded(focus) for focus in foci])
@@ -63,9 +70,9 @@ class Part:
         ahead = tangents[1] / np.linalg.norm(tangents[1])
         return point, np.array([np.cross(normal, ahead), normal, ahead])
 
-    def place(self, position: float, origin: ArrayLike = (0.0, 0.0)) -> tuple[Array, Array]:
-        """The point and the tangent of the contact side, at an arc length from a point of first touch."""
-        curve = self.outline.curve("contact")
+    def place(self, position: float, origin: ArrayLike = (0.0, 0.0), side: str = "contact") -> tuple[Array, Array]:
+        """The point and the tangent of a side, at an arc length from a point of first touch."""
+        curve = self.outline.curve(side)
         s = nearest(curve, origin) + position
         return curve.point(s), curve.tangent(s)
 
@@ -80,40 +87,40 @@ class Part:
 
 
 @dataclass(frozen=True)
+class Touch(Contact):
+    """One that `shares` only takes a part of the load, and no mesh is spent on its own accuracy.
+
+    Within `cut_ends` of a line's two ends, where the model is cut from a longer part, no peak is sought.
+    """
+
+    shares: bool = False
+    cut_ends: float = 0.0
+
+
+@dataclass(frozen=True)
 class Assembly:
-    """Parts that first touch at the origin, with their contact sides along +x. The first contact is measured.
+    """Parts with exact boundaries. The first contact is the one that the models describe.
 
-    `radius` is the size of the bodies at the contact, and turns arc lengths into `angles` if those mean something.
-    `rough_half_width` only sizes the first mesh. `surface_end` completes "The contact runs off ...".
-    `approach` weighs the movements of the parts' backs along y. `watched` is a part and a free boundary of it
-    whose stress is reported, and `rated` a part whose own largest shear is. `close_up` is a part so small
-    that it gets pictures of its own. Between solids, `rough_half_length` sizes the first mesh of a patch, and is
-    None for a line of contact. Within `cut_ends` of its two ends, where the model is cut from a longer part,
-    no peak is sought.
-
-    The `sharing` contacts only take a part of the load, on whatever mesh the outlines ask for. `readings` gives
-    quantities of the kind's own, each with the error that one mesh shows. `machine` moves the parts to where they
-    stand in the frame of their machine. `joints` are the parts and points at which a contact side's curvature jumps.
+    Its parts touch at the origin, with their contact sides along +x. `radius` is the size of the bodies there, and
+    turns arc lengths into `angles` if those mean something. `rough_half_width` only sizes the first mesh. Between
+    solids `rough_half_length` does so for a patch, and is None for a line of contact. `surface_end` completes
+    "The contact runs off ...". The `quantities` are read besides those of any contact.
     """
 
     parts: Mapping[str, Part]
-    contacts: Sequence[Contact]
+    contacts: Sequence[Touch]
     radius: float
     rough_half_width: float
     mirrors: Sequence[Mirror] = ()
     angles: bool = True
     surface_end: str = "the end of the surfaces that face each other"
     run_off_remedy: str = "Lower the load"
-    approach: Mapping[str, float] = field(default_factory=dict)
-    watched: tuple[str, str] | None = None
-    rated: str | None = None
-    close_up: str | None = None
     rough_half_length: float | None = None
-    cut_ends: float = 0.0
-    sharing: Sequence[Contact] = ()
-    readings: Callable[[Solution], Mapping[str, tuple[float, float]]] = lambda _: {}
-    machine: Placement | None = None
-    joints: Sequence[tuple[str, Point]] = ()
+    quantities: Sequence[Quantity] = ()
+
+    @property
+    def materials(self) -> dict[str, Material]:
+        return {name: part.material for name, part in self.parts.items()}
 
     @property
     def solid(self) -> bool:
@@ -174,9 +181,24 @@ class Assembly:
         return margin
 
 
-def touching(upper: str, lower: str, friction: float, sliding: Literal[-1, 0, 1] = 0) -> Contact:
+@dataclass(frozen=True)
+class FixedMesh:
+    """Bodies that come already meshed, and so are solved once.
+
+    Each of the `groups` is one of the case's contacts: its two names, and the problem's contacts that make it up.
+    `regions` are the fields in the case's order, and each of the `probes` is a region and a point in it.
+    """
+
+    problem: Problem
+    couplings: "Sequence[FacetCoupling]"
+    groups: Sequence[tuple[Sequence[str], Sequence[int]]]
+    regions: Sequence[str]
+    probes: Sequence[tuple[str, list[float]]]
+
+
+def touching(upper: str, lower: str, friction: float = 0.0, sliding: Literal[-1, 0, 1] = 0) -> Touch:
     """`sliding` is 1 where the upper part slides along +x."""
-    return Contact((upper, "contact"), (lower, "contact"), friction, sliding, origin=(0.0, 0.0))
+    return Touch((upper, "contact"), (lower, "contact"), friction, sliding, origin=(0.0, 0.0))
 
 
 def _reflection(mirror: Mirror) -> Placement:

@@ -1,18 +1,21 @@
 """What every kind of case provides."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import model_validator
 
-from ...analytic.materials import Plane, contact_modulus
+from ...analytic.materials import Material, Plane
+from ...fem import Field, Solution
 from ...meshes.arrays import Array
 from .._result import FemResult
 from ..inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError
 from ..models.line import Model
-from .assembly import Assembly
+from .assembly import Assembly, FixedMesh
+
+if TYPE_CHECKING:
+    from ...meshes.readers import NamedMesh
 
 _STIFFEST = 5e8  # MPa; the modulus of any structural material passes this if it is given in Pa
 # What a bare number means under each key of a load, and a unit that may have been meant.
@@ -22,6 +25,17 @@ _LOAD_UNITS = {
     "line_load": ("N/mm", "kN/mm"),
     "load": ("N", "kN"),
     "force": ("N", "kN"),
+}
+#: Those that the ratings of several kinds share.
+LABELS = {
+    "torque": ("Torque", "N·mm"),
+    "normal_force": ("Normal force", "N"),
+    "crown_drop": ("Drop of the crown at each end", "mm"),
+    "face_width": ("Face width", "mm"),
+    "line_load": ("Line load", "N/mm"),
+    "reduced_radius": ("Reduced radius", "mm"),
+    "sliding_speed": ("Sliding speed", "m/s"),
+    "passes": ("Passes by the rating", ""),
 }
 
 Progress = Callable[[str], None]
@@ -35,9 +49,12 @@ class Station:
     `radius` turns arc lengths into angles. `shape_error` is the relative error in pressure that its shape brings.
     Along a solid's line of contact, `local_peak` gives Hertz's pressure from positions and their line loads.
     `no_verdict` gives the reason, if these bodies are no fair test of a model.
+
+    A `passing` one is a moment in the life of a contact that shares its load with others. It may carry nothing, or
+    bear on a sharp edge. Neither is a shortfall, and neither makes it the worst position.
     """
 
-    assemble: Callable[[], Assembly]
+    assemble: Callable[[], Assembly | FixedMesh]
     models: Mapping[str, Model]
     radius: float | None = None
     position: float | None = None
@@ -46,6 +63,7 @@ class Station:
     shape_error: float = 0.0
     local_peak: Callable[[Array, Array], Array] | None = None
     no_verdict: str | None = None
+    passing: bool = False
 
     @property
     def label(self) -> str:
@@ -62,6 +80,14 @@ class Computed:
 
 
 class Case(Table):
+    """Its fields are the keys of a case file. Only `stations` has to be given."""
+
+    #: The label and the unit of each number in its `rating`. Each may have "worn_" or a body's name before it.
+    labels: ClassVar[Mapping[str, tuple[str, str]]] = LABELS
+    #: Under each heading, quantities to show at every position, each with its column's name and a factor.
+    position_tables: ClassVar[Mapping[str, Mapping[str, tuple[str, float]]]] = {}
+    #: Whether it brings closed forms of its own.
+    has_models: ClassVar[bool] = True
     #: The least peak pressure that is usual in such a part, over the contact's modulus.
     lightest: ClassVar[float] = 1e-5
 
@@ -72,8 +98,21 @@ class Case(Table):
     friction: Friction = 0.0
 
     def stations(self) -> list[Station]:
-        """None, for a user's own mesh."""
-        return []
+        raise NotImplementedError(f"{type(self).__name__} must give its stations")
+
+    @property
+    def plane_law(self) -> Plane:
+        """Solids and bodies of revolution obey that of plane strain."""
+        return "stress" if self.plane == "stress" else "strain"
+
+    @property
+    def axisymmetric(self) -> bool:
+        return str(self.plane) == "axisymmetric"
+
+    @property
+    def mesh(self) -> "NamedMesh | None":
+        """What was read from its mesh file, if it has one."""
+        return None
 
     @property
     def bodies(self) -> dict[str, BodyTable]:
@@ -84,12 +123,38 @@ class Case(Table):
         """Why this case has no finite-element model, if it has none."""
         return None
 
+    def station_at(self, position: float | None) -> Station:
+        return next(station for station in self.stations() if station.position == position)
+
     def assembly_at(self, position: float | None) -> Assembly:
         """The parts whose fields a result for this `position` holds."""
-        return next(station for station in self.stations() if station.position == position).assemble()
+        assembly = self.station_at(position).assemble()
+        assert isinstance(assembly, Assembly)
+        return assembly
+
+    def materials(self, position: float | None) -> dict[str, Material]:
+        """Of each field of that result, in order."""
+        return self.assembly_at(position).materials
+
+    def notes(self) -> list[str]:
+        """Warnings about the input, which come before all others."""
+        return []
 
     def computed(self, progress: Progress) -> Computed:
         return Computed()
+
+    @property
+    def sought(self) -> tuple[str, ...]:
+        """The quantities whose highest values are sought between the stations too."""
+        return ()
+
+    def over_positions(self, found: Mapping[float, FemResult]) -> Computed:
+        """What follows from all of them together."""
+        return Computed()
+
+    def frame(self, solution: Solution) -> dict[str, Field]:
+        """The fields as they stand in their machine, if a moving picture is made of the positions."""
+        return {}
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         """The numbers of the kind's engineering method."""
@@ -107,8 +172,8 @@ class Case(Table):
 
     def load_warnings(self, peak: float) -> list[str]:
         """A `peak` pressure so low, by every closed form, that the load's unit was probably mistaken."""
-        first, second = (table.constants for table in self.bodies.values())
-        if not 0 < peak < self.lightest * contact_modulus(first, second):
+        elastic = [table.constants for table in self.bodies.values() if table.material]
+        if not elastic or not 0 < peak < self.lightest / sum(1 / own.plane_modulus(self.plane_law) for own in elastic):
             return []
         return [
             f"The load is implausibly small for this part: {key} is {value:.6g} {unit}, and the peak pressure is only "
@@ -119,27 +184,9 @@ class Case(Table):
 
     @model_validator(mode="after")
     def _one_is_elastic(self) -> "Case":
-        if all(table.material is None for table in self.bodies.values()):
+        if self.bodies and all(table.material is None for table in self.bodies.values()):
             raise WrongKeyError(
-                " and ".join(f"{name}.material" for name in self.bodies) or "body",
+                " and ".join(f"{name}.material" for name in self.bodies),
                 'two rigid bodies have no contact pressure. Make one elastic, such as "steel"',
             )
         return self
-
-
-class Cycle(Case):
-    """A kind whose positions are moments in the life of one contact, which shares its load with others.
-
-    At some it may carry nothing, or bear on a sharp edge. Neither is a shortfall, and neither is the worst position.
-    """
-
-    @abstractmethod
-    def station_at(self, position: float) -> Station: ...
-
-    @property
-    @abstractmethod
-    def sought(self) -> tuple[str, ...]:
-        """The quantities whose highest values are sought between the stations too."""
-
-    @abstractmethod
-    def over_cycle(self, found: Mapping[float, FemResult]) -> Computed: ...

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import model_validator
@@ -12,19 +12,39 @@ from ...fem import Load
 from ...meshes import Outline
 from ...meshes.shapes import butts, solids
 from ...meshes.shapes import round_bodies as shapes
+from .._quantities import Reading, quantity, tresca
 from .._result import FemResult
 from ..inputs.schema import Angle, BodyTable, Force, Length, SignedRadius, Stress, WrongKeyError, must, optional
 from ..models.ellipse import crowned
 from ..models.line import NARROW, Model, RoundPair
 from .assembly import AXIS, CLAMPED, GUIDED, Assembly, Part, touching
-from .base import Case, Station
+from .base import LABELS, Case, Station
 from .solid_keys import Crowned, Dimensioned
+
+if TYPE_CHECKING:
+    from ..convergence.gauge import Gauge
 
 _FLANGE = 4  # a flange's default length, in thicknesses
 _CAM = 20  # the size of the cam, in butt radii, or at most this many lengths of the butt's sheet
 _GROOVE = 60  # the half-angle of a concave track that curves within that size
+_LABELS = {
+    "shear": ("Rated shear", "MPa"),
+    "allowable_shear": ("Allowable shear", "MPa"),
+    "shear_deviation": ("Rating's relative error in the cam's shear", ""),
+    "fem_passes": ("Passes by finite elements", ""),
+}
 
 Slope = Annotated[Angle, must(lambda angle: 0 <= angle < 90, "from 0 up to, but not including, 90")]
+
+
+@quantity("Maximum shear in the cam", "MPa", target="stress", order=2, at_edge=True)
+def cam_shear(gauge: "Gauge") -> Reading:
+    return gauge.largest_shear("cam_shear", ["cam"])
+
+
+@quantity("Largest shear inside the bend", "MPa", target="stress", order=2)
+def bend_shear(gauge: "Gauge") -> Reading:
+    return gauge.on_free_surface("butt", "bend", tresca)
 
 
 class Butt(Crowned, BodyTable):
@@ -56,6 +76,8 @@ class Cam(BodyTable):
 
 
 class CamButt(Dimensioned, Case):
+    labels = LABELS | _LABELS
+
     force: Force
     cam_angle: Slope
     butt: Butt
@@ -177,6 +199,7 @@ class CamButt(Dimensioned, Case):
             "butt": Part(self._butt_outline(), butt.constants, GUIDED, [push], None, () if butt.thickness else cuts),
             "cam": Part(track, self.cam.constants, CLAMPED, reflections=cuts),
         }
+        parts["butt"] = replace(parts["butt"], close_up=bool(butt.thickness))
         return Assembly(
             parts,
             [replace(touching("butt", "cam", self.friction, sliding=1), track="cam" if butt.thickness else None)],
@@ -184,9 +207,7 @@ class CamButt(Dimensioned, Case):
             min(self._pair().rough_half_width(), self._reach / 2),
             mirrors,
             angles=False,
-            watched=("butt", "bend") if butt.flanged and butt.material else None,
-            rated="cam",
-            close_up="butt" if butt.thickness else None,
+            quantities=[cam_shear] * bool(self.cam.material) + [bend_shear] * bool(butt.flanged and butt.material),
         )
 
     @property

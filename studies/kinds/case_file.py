@@ -16,7 +16,7 @@ from .._errors import CaseError
 from .._result import Result
 from ..inputs.numbers import plain_spaces
 from ..inputs.schema import WrongKeyError, suggest
-from . import KINDS, Assembly, Case, kind_class
+from . import Assembly, Case, kind_class, known_kinds
 
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
 Kind = TypeVar("Kind", bound=Case)
@@ -58,9 +58,9 @@ def example(name: str) -> str:
 def read_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
     table = read_table(source, overrides)
     kind = table.get("kind")
-    if not isinstance(kind, str) or kind not in KINDS:
+    if not isinstance(kind, str) or kind not in known_kinds(kind):
         problem = "missing" if kind is None else f"unknown kind {kind!r}"
-        raise CaseError(f"kind: {problem}. {suggest(str(kind or ''), KINDS, 'kinds')}")
+        raise CaseError(f"kind: {problem}. {suggest(str(kind or ''), known_kinds(''), 'kinds')}")
     return checked(table, kind_class(kind))
 
 

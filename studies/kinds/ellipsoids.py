@@ -16,6 +16,7 @@ from ..inputs.schema import Angle, BodyTable, Force, Fraction, SignedRadius, Wro
 from ..models.ellipse import PointPair
 from .assembly import AXIS, MIDDLE, Assembly, Part, touching
 from .base import Case, Station
+from .quantities import approach
 
 _SIZE = 2.5  # of a flat or gently curved body, in the least radius of the two
 
@@ -104,7 +105,7 @@ class Ellipsoids(Case):
             mirrors,
             angles=False,
             surface_end="the part of the bodies that is meshed",
-            approach={self.names[0]: -1},
+            quantities=[approach.of({self.names[0]: -1})],
             rough_half_length=min(rough.semi_major, sizes[1] / 4),
         )
 

@@ -9,6 +9,7 @@ from ...meshes.shapes import round_bodies as shapes
 from ..inputs.schema import BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError
 from ..models.line import Model, RoundPair
 from .assembly import AXIS, CLAMPED, Assembly, Part, touching
+from .quantities import bore_shear
 from .round_keys import RoundCase
 
 _TIGHTEST = 1.1  # pin over hole; beyond this it is a slip of the pen, not a fit
@@ -56,7 +57,7 @@ class PinInHole(RoundCase):
             hole.radius,
             self._pair().rough_half_width(),
             [AXIS],
-            watched=("pin", "bore") if pin.bore_radius and pin.material else None,
+            quantities=[bore_shear.of("pin")] * bool(pin.bore_radius and pin.material),
         )
         return half.whole() if self.sideways else half
 

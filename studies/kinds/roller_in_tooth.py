@@ -8,16 +8,18 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from ...analytic import contact_modulus
-from ...fem import Contact, Load, Mirror, Support
+from ...fem import Load, Mirror, Support
 from ...meshes.arrays import Array
 from ...meshes.curves import Placement
 from ...meshes.shapes import round_bodies as shapes
 from ...meshes.shapes import solids
+from .._quantities import Quantity
 from .._result import FemResult
 from ..inputs.schema import Angle, BodyTable, ConcaveRadius, Length, RollerTable, WrongKeyError, must, optional
 from ..models.ellipse import crowned
 from ..models.line import Model, RoundPair
-from .assembly import AXIS, GUIDED, Assembly, Part, touching
+from .assembly import AXIS, GUIDED, Assembly, Part, Touch, touching
+from .quantities import approach, bore_shear, bore_stress
 from .round_keys import RoundCase
 from .solid_keys import Crowned, Dimensioned
 
@@ -148,8 +150,7 @@ class RollerInTooth(Dimensioned, RoundCase):
             mirrors=(AXIS, Mirror("midplane", 1, roller.radius)),
             surface_end="the edge of the groove",
             run_off_remedy="Raise tooth.groove_half_angle, or lower the load or the bore",
-            approach={"tooth": 2},
-            watched=("roller", "bore") if roller.bore_radius and roller.material else None,
+            quantities=self._quantities({"tooth": 2}),
         )
         return self._turned(quarter.whole()) if self.sideways else quarter
 
@@ -162,8 +163,13 @@ class RollerInTooth(Dimensioned, RoundCase):
             push = Load("back", (0.0, sign * self.line_load), carrier=True)
             parts[name] = replace(part, supports=GUIDED, loads=[push])
         ends = ("roller", "contact"), ("opposite tooth", "contact")
-        contacts = [*whole.contacts, Contact(*ends, self.friction, self.sliding, origin=(0.0, 2 * radius))]
-        return replace(whole, parts=parts, contacts=contacts, approach={"tooth": 1, "opposite tooth": -1})
+        contacts = [*whole.contacts, Touch(*ends, self.friction, self.sliding, origin=(0.0, 2 * radius))]
+        quantities = self._quantities({"tooth": 1, "opposite tooth": -1})
+        return replace(whole, parts=parts, contacts=contacts, quantities=quantities)
+
+    def _quantities(self, backs: dict[str, float]) -> list[Quantity]:
+        hollow = bool(self.roller.bore_radius and self.roller.material)
+        return [approach.of(backs), *[bore_stress.of("roller"), bore_shear.of("roller")] * hollow]
 
     def models(self) -> dict[str, Model]:
         pair, tooth = self._pair(), self.tooth

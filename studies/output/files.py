@@ -8,14 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analytic.materials import Plane
 from ...fem import Field
 from ...meshes.arrays import Array
 from ...meshes.mesh import cell_type
 from .._errors import CaseError
 from .._result import FORMAT, Result
-from ..kinds import OwnMesh
-from ..kinds.case_file import assembly_of, read_case
+from ..kinds import KINDS, kind_class
+from ..kinds.case_file import read_case
 
 RESULT, FIELDS = "result.json", "fields.vtu"
 #: The file of each of a result's tables.
@@ -42,7 +41,7 @@ def files_of(result: Result) -> set[str]:
     """The files of numbers that go with its result.json. Any other in its folder is not read."""
     fem = result.fem
     expected = {
-        TABLES["pressure"]: result.kind != "mesh" or result.contacts,
+        TABLES["pressure"]: (fem and fem.dofs) or result.kind not in KINDS or kind_class(result.kind).has_models,
         TABLES["pressure_map"]: fem and (fem.semi_major or fem.half_length),
         TABLES["line"]: fem and fem.half_length,
         FIELDS: fem and fem.dofs,
@@ -66,7 +65,7 @@ def read_numbers(folder: Path) -> Result:
             tables[table] = dict(zip(header, np.array(rows, dtype=float).T, strict=True))
             whole = (
                 len(rows) == sum(own.rows for own in result.contacts)
-                if result.contacts
+                if "contact" in header
                 else float(rows[0][0]) == -float(rows[-1][0])
             )
             if table == "pressure" and not whole:
@@ -119,12 +118,7 @@ def _read_fields(result: Result, path: Path) -> dict[str, Field]:
     import meshio
 
     mesh, case, fields = meshio.vtu.read(path), read_case(result.case), {}
-    if isinstance(case, OwnMesh):
-        materials = {body.region: body.constants for body in case.body}
-    else:
-        materials = {name: part.material for name, part in assembly_of(result).parts.items()}
-    size, axisymmetric = mesh.cells[0].dim, case.plane == "axisymmetric"
-    plane: Plane = "stress" if size == 2 and case.plane == "stress" else "strain"
+    size, materials = mesh.cells[0].dim, case.materials(result.position)
     for index, (name, material) in enumerate(materials.items()):
         owned = (block.data[body == index] for block, body in zip(mesh.cells, mesh.cell_data["body"], strict=True))
         blocks = [cells.astype(np.int64) for cells in owned if len(cells)]
@@ -132,6 +126,6 @@ def _read_fields(result: Result, path: Path) -> dict[str, Field]:
         cells, *others = (own - nodes.start for own in blocks)
         points, displacement = mesh.points[nodes, :size], mesh.point_data["displacement"][nodes, :size]
         fields[name] = Field(
-            points, cells, displacement, material, plane, other_cells=others, axisymmetric=axisymmetric
+            points, cells, displacement, material, case.plane_law, other_cells=others, axisymmetric=case.axisymmetric
         )
     return fields

@@ -1,4 +1,4 @@
-"""A user's own mesh and curves as tables of text."""
+"""Contacts, bodies, probes and the user's curves as tables of text."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,9 @@ def own_tables(result: Result) -> dict[str, list[list[str]]]:
     def percent(share: float | None, sign: str = "") -> str:
         return "" if share is None else f"{100 * share:{sign}.2f} %"
 
-    plane = result.case.get("plane") in ("strain", "stress")
+    plane = any(len(c.force) == 2 for c in result.contacts) and result.case.get("plane") != "axisymmetric"
+    # One contact that was refined has been described already.
+    contacts = result.contacts if len(result.contacts) > 1 or (result.fem and result.fem.basis) else []
     force, area = ("Force, N/mm", "Length, mm") if plane else ("Force, N", "Area, mm²")
     return {
         "Contacts": [
@@ -22,14 +24,14 @@ def own_tables(result: Result) -> dict[str, list[list[str]]]:
             *(
                 [
                     " on ".join(c.between),
-                    rounded(c.peak_pressure)[0],
+                    " ".join(rounded(c.peak_pressure)[: 1 + bool(c.peak_pressure.error)]),
                     vector(c.peak_at),
                     vector(c.force),
                     f"{c.area:.4g}",
                     percent(c.stick_share),
                     str(c.elements),
                 ]
-                for c in result.contacts
+                for c in contacts
             ),
         ],
         "Bodies": [

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from .._result import Result
 from ..pictures.drawing import CAPTIONS
 from . import wording

@@ -6,8 +6,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from .._result import Estimate, ModelResult, Result
+from ..kinds import kind_class
 from ..verdicts.judge import judged
 
 _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
@@ -44,12 +45,12 @@ def is_patch(result: Result) -> bool:
 
 
 def title(result: Result) -> str:
-    if result.kind == "mesh":
-        plane = {None: "in three dimensions", "axisymmetric": "axisymmetric"}.get(own := result.case.get("plane"))
-        return f"mesh {PurePath(result.case['file']).name}, {plane or f'plane {own}'}"
-    if result.case.get("dimension") == 3:
-        return f"{result.kind}, in three dimensions"
-    return result.kind if is_patch(result) else f"{result.kind}, plane {result.case['plane']}"
+    name, plane = f"{result.kind} {PurePath(result.case.get('file', '')).name}".strip(), result.case.get("plane")
+    if plane is None or result.case.get("dimension") == 3:
+        return f"{name}, in three dimensions"
+    if plane == "axisymmetric":
+        return f"{name}, {plane}"
+    return name if is_patch(result) else f"{name}, plane {plane}"
 
 
 def judged_headers(result: Result) -> list[str]:
@@ -77,16 +78,16 @@ def model_name(name: str) -> str:
 def closed_form_rows(result: Result) -> list[list[str]]:
     """Each quantity that any model gives: its label, its value in each model, and its unit."""
     rows = []
-    for name, (label, unit) in QUANTITIES.items():
-        values = [getattr(model, name, None) for model in result.models.values()]
+    for name, own in QUANTITIES.items():
+        values = [model.quantities.get(name) for model in result.models.values()]
         if any(value is not None for value in values):
-            rows.append([label, *("" if value is None else f"{value:.6g}" for value in values), unit])
+            rows.append([own.label, *("" if value is None else f"{value:.6g}" for value in values), own.unit])
     return rows
 
 
 def headline(result: Result) -> str:
     fem = result.fem
-    if fem is None and result.kind == "mesh":
+    if fem is None and not kind_class(result.kind).has_models:
         return "The mesh and its names are sound. Nothing was solved."
     if fem is None:
         at = "" if result.position is None else f" The models are at their worst position, {result.position:.6g} mm."
@@ -98,10 +99,10 @@ def headline(result: Result) -> str:
         return f"Solved once, with {fem.dofs:,} unknowns{short}. {fem.basis}"
     meshes = f"{len(result.refinement)} meshes, the last with {fem.dofs:,} unknowns"
     meshes += f", factorised by {_SOLVERS[fem.solver]}" if fem.solver else ""
-    new = ", when new" * ("wear" in result.case)
+    new = ", when new" * any(point.keys() - {"position", "fem", "models", "rating"} for point in result.points)
     worst = "" if result.position is None else f" This is the worst position, {result.position:.6g} mm{new}."
     if fem.converged and fem.unsettled:
-        short = ", ".join(QUANTITIES[name][0].lower() for name in fem.unsettled)
+        short = ", ".join(QUANTITIES[name].label.lower() for name in fem.unsettled)
         return f"The pressure and the contact's size settled after {meshes}. NOT converged: {short}.{worst}"
     return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}.{worst}"
 
@@ -140,7 +141,7 @@ def findings(result: Result) -> list[str]:
     if fem.max_shear_body:
         limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
         lines.append(f"Near the contact, the shear is largest in the body {fem.max_shear_body!r}{limit}.")
-    if fem.bore_shear and _clearly_above(fem.bore_shear, fem.max_shear):
+    if (at_bore := fem.quantities.get("bore_shear")) and _clearly_above(at_bore, fem.max_shear):
         lines.append("It is larger still at the bore.")
     if fem.strain:
         lines.append(
@@ -153,13 +154,13 @@ def findings(result: Result) -> list[str]:
 
 
 def quantity_rows(result: Result) -> list[QuantityRow]:
-    estimates = {name: getattr(result.fem, name, None) for name in QUANTITIES}
+    estimates = result.fem.quantities if result.fem else {}
     if result.fem and not _clearly_above(result.fem.peak_pressure, result.fem.centre_pressure):
-        del estimates["peak_angle"]
+        estimates.pop("peak_angle", None)
     return [
-        QuantityRow(QUANTITIES[name][0], *rounded(estimate), QUANTITIES[name][1])
+        QuantityRow(QUANTITIES[name].label, *rounded(estimate), QUANTITIES[name].unit)
         for name, estimate in estimates.items()
-        if estimate and (estimate.singular or estimate.value is not None)
+        if estimate.singular or estimate.value is not None
     ]
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ...analytic.hertz import EllipticalContact, LineContact
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from .._result import Result
 from ..kinds import Assembly
 from ..kinds.case_file import assembly_of
@@ -187,7 +187,7 @@ def convergence_plot(result: Result) -> Figure:
         if estimate.error:
             bar = 100 * estimate.error / estimate.value
             axes.axhspan(-bar, bar, color="#0072b2", alpha=0.2, label="Error bar of the last")
-        axes.set(xscale="log", ylabel=f"{QUANTITIES[name][0].removesuffix(' near the contact')}, %")
+        axes.set(xscale="log", ylabel=f"{QUANTITIES[name].label.removesuffix(' near the contact')}, %")
         axes.grid(alpha=0.3)
     axes.set_xticks(dofs, [f"{count:,}" for count in dofs])
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -55,7 +55,7 @@ def boxes(result: Result, assembly: Assembly) -> dict[str, Box]:
     along = places[pressure >= pressure.max() * (1 - 1e-9), 1].max()
     reach = min(1.8 * halves[0], max(1.3 * assembly.radius, 1.2 * halves[0]))
     length = (1.5 if assembly.rough_half_length else 1.1) * halves[1]
-    if assembly.cut_ends:  # a curved line soon leaves a straight box
+    if assembly.contacts[0].cut_ends:  # a curved line soon leaves a straight box
         middle[1], length = along, _LONGEST * reach
     # An end is seen from outside, so the cut then goes through the middle.
     cut = along - middle[1] if abs(along - middle[1]) < 0.8 * halves[1] else 0.0

@@ -171,7 +171,7 @@ def _frames(result: Result, assembly: Assembly) -> dict[str, Frame]:
     rise = radius * (1 - math.cos(angle)) if angle > 0.3 and assembly.angles else 0.0
     reach = radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7)
     frames = {"contact": Frame(as_point(middle + np.array([-y, x]) * rise / 2), reach, False, "at the contact")}
-    if name := assembly.close_up:
+    for name in (name for name, part in assembly.parts.items() if part.close_up):
         frames["body"] = _around(result.fields[name].points, 0.62, f"in the {name}")
     everything = np.vstack([field.points for field in result.fields.values()])
     frames["assembly"] = _around(everything, 0.52, "in the whole assembly")

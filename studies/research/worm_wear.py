@@ -7,7 +7,6 @@ import numpy as np
 
 from ...analytic.worm import FlankContact
 from ...meshes.arrays import Array
-from .._labels import RATINGS
 from .._result import Finding
 from ..kinds.case_file import read_case, read_table
 from ..kinds.worm.flank import WormFlank
@@ -160,7 +159,7 @@ def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
                 curves = _curves(row, worn=worn, by_elements=by_elements)
                 for axes, name in zip(panels.flat, _PLOTTED, strict=True):
                     axes.plot(x, curves[name], style, color=colour, label=f"{label}, {state}")
-                    axes.set_title(", ".join(RATINGS[name]), fontsize=10)
+                    axes.set_title(", ".join(WormFlank.labels[name]), fontsize=10)
                     axes.ticklabel_format(axis="y", scilimits=(-3, 5), useOffset=False)
                     axes.grid(visible=True, alpha=0.3)
         for axes in panels[-1]:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...meshes.arrays import Array
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from ..output.wording import model_name
 from ..pictures.colours import styles
 from ..pictures.figures import new_figure, plain
@@ -36,8 +36,8 @@ def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tupl
     header = list(next(read_rows(table)))
     size = "semi_major" if "models.hertz.semi_major" in header else "half_width"
     for file, quantity, label in (
-        ("peak_pressure.png", "peak_pressure", ", ".join(QUANTITIES["peak_pressure"])),
-        ("contact_size.png", size, ", ".join(QUANTITIES[size])),
+        ("peak_pressure.png", "peak_pressure", QUANTITIES["peak_pressure"].heading),
+        ("contact_size.png", size, QUANTITIES[size].heading),
         ("deviation.png", "deviation.peak_pressure", "Model's error in peak pressure, %"),
     ):
         names = {

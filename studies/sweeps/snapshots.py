@@ -4,9 +4,9 @@ import pickle
 import tempfile
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from .._errors import CaseError
-from ..kinds import OwnMesh
 
 
 class Snapshots:
@@ -20,7 +20,7 @@ class Snapshots:
     def _scratch(self) -> tempfile.TemporaryDirectory[str]:
         return tempfile.TemporaryDirectory(prefix="osculant-meshes-")
 
-    def digest(self, case: OwnMesh) -> str:
+    def digest(self, case: Any) -> str:
         """Of all that was read. Raises `CaseError`, and then does so for that file every time."""
         if case.file not in self._digests and case.file not in self._faults:
             try:

@@ -14,7 +14,6 @@ from typing import Any, Self
 from .._errors import CaseError
 from .._evaluate import versions
 from .._result import Result
-from ..kinds import OwnMesh
 from ..kinds.case_file import read_case
 from ..output.aside import Aside
 from ..output.manifest import is_plain, read_sealed, sealed
@@ -65,7 +64,7 @@ class Store:
         """The point's case as understood, so that spelling and order make no difference. Raises `CaseError`."""
         case = read_case(point.case, point.overrides)
         asked = {"case": case.model_dump(), "analytic_only": self._analytic_only}
-        if isinstance(case, OwnMesh):
+        if case.mesh:
             asked["mesh"] = self._meshes.digest(case)
         return json.dumps(asked, sort_keys=True)
 

@@ -12,7 +12,7 @@ from .._errors import CaseError
 from .._result import CurveResult, Result
 from ..inputs.curve_file import Curve, read_curve
 from ..inputs.units import ANGLE
-from ..kinds import Case, OwnMesh
+from ..kinds import Case
 from ..models.line import Model
 from .judge import judge
 
@@ -35,7 +35,7 @@ def read_curves(files: Mapping[str, Path], case: Case) -> dict[str, Curve]:
     except FileError as error:
         raise CaseError(f"--curve: {error}") from None
     for name, curve in curves.items():
-        if curve.position_unit.dimension is ANGLE and (isinstance(case, OwnMesh) or not case.stations()[0].radius):
+        if curve.position_unit.dimension is ANGLE and not case.stations()[0].radius:
             raise CaseError(f"--curve: {name} is given against an angle, and this case has none. Give positions in mm")
         if curve.position_unit.symbol or curve.pressure_unit.symbol:
             answers = (station.models.get("hertz", Model()).quantities for station in case.stations())
@@ -114,7 +114,7 @@ def with_curves(result: Result, curves: Mapping[str, Curve]) -> Result:
 
 def governing_rows(result: Result) -> Mapping[str, np.ndarray]:
     """The pressure table. Of a user's mesh, only the rows of the contact that has the highest peak, in order."""
-    if not result.contacts:
+    if "contact" not in result.pressure:
         return result.pressure
     peaks = [np.inf if own.peak_pressure.singular else own.peak_pressure.value or 0 for own in result.contacts]
     rows = np.flatnonzero(result.pressure["contact"] == np.argmax(peaks))

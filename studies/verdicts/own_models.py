@@ -11,10 +11,10 @@ import numpy as np
 
 from ...analytic import OutsideModelError
 from .._errors import CaseError
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from .._result import FemResult, ModelResult, Result
 from ..inputs.schema import suggest
-from ..kinds import Case
+from ..kinds import Case, load_all
 from ..models.line import Model
 from .judge import judge
 
@@ -23,8 +23,6 @@ Formula = Callable[[Any], Any]
 Formulas = Mapping[str, Formula] | Iterable[Formula] | Formula
 
 _TAKEN = ("fem", "hertz", "shtaerman", "persson", "strelnikov", "local_hertz", "cattaneo_mindlin")
-_NUMBERS = [name for name in ModelResult.model_fields if name in QUANTITIES]
-_KEYS = [*_NUMBERS, "pressure", "broken_assumptions"]
 _JUDGED = ("peak_pressure", "half_width", "half_length", "semi_major", "semi_minor", "stick_half_width")
 
 
@@ -45,6 +43,8 @@ class OwnModels:
             if len(formulas) < len(list(listed)) or any(name.startswith("<") for name in formulas):
                 raise CaseError('models: give each function a name of its own, as in {"mine": function}')
         self.formulas = dict(formulas)
+        if self.formulas:
+            load_all()  # a formula may give any kind's quantity
         for name, formula in self.formulas.items():
             if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w -]{0,39}", name) or name.endswith("_traction"):
                 raise CaseError(f"models: {name!r} is no name. Use up to 40 letters, digits, spaces, - and _")
@@ -56,9 +56,9 @@ class OwnModels:
     def try_on(self, case: Case) -> None:
         """Call each once, so that a mistake in it is raised before any time is spent."""
         for name in self.formulas:
-            station = next(iter(case.stations()), None)
-            place = (station.position, station.rating) if station else (None, {})
-            self._answer(name, _keys(case.model_dump(), place[0], "new", case.rating(None) | dict(place[1])))
+            station = case.stations()[0]
+            rating = case.rating(None) | dict(station.rating)
+            self._answer(name, _keys(case.model_dump(), station.position, "new", rating))
 
     def judged(self, result: Result) -> Result:
         """The result with these models beside its own, at every position."""
@@ -100,19 +100,20 @@ class OwnModels:
             given = self.formulas[name](_view(keys))
         except OutsideModelError as error:
             return Model(broken_assumptions=[f"no answer, because {error}"])
+        known = [*QUANTITIES, "pressure", "broken_assumptions"]
         if isinstance(given, numbers.Real | np.ndarray):
             given = {"peak_pressure": given}
         elif not isinstance(given, Mapping):
-            given = {key: getattr(given, key) for key in _KEYS if hasattr(given, key)}
-        for key in given.keys() - _KEYS:
+            given = {key: getattr(given, key) for key in known if hasattr(given, key)}
+        for key in given.keys() - known:
             raise CaseError(
-                f"models: {name} gives the unknown quantity {key!r}. {suggest(str(key), _KEYS, 'known ones')}"
+                f"models: {name} gives the unknown quantity {key!r}. {suggest(str(key), known, 'known ones')}"
             )
         if given.get("peak_pressure") is None:
             raise CaseError(f"models: {name} must give a peak_pressure, alone or in a mapping with other quantities")
         try:
             quantities = {
-                key: float(given[key]) for key in _NUMBERS if given.get(key) is not None and not callable(given[key])
+                key: float(given[key]) for key in QUANTITIES if given.get(key) is not None and not callable(given[key])
             }
         except (TypeError, ValueError):
             raise CaseError(f"models: each quantity that {name} gives must be one real number") from None

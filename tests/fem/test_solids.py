@@ -11,7 +11,7 @@ from osculant.fem._ripple import without_ripple
 from osculant.fem.bodies import _condensed, _factors, _pardiso
 from osculant.meshes import Focus, sweep
 from osculant.meshes.sweep import straight
-from osculant.studies.convergence.refinement import solutions
+from osculant.studies.convergence.levels import solutions
 from osculant.studies.kinds.case_file import read_case
 
 SOLVERS = ["superlu", "pardiso"]

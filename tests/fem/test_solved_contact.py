@@ -13,7 +13,7 @@ from osculant.meshes import Boundary, Focus, generate
 from osculant.meshes.curves import Placement
 from osculant.meshes.reflection import reflect
 from osculant.meshes.shapes import round_bodies as shapes
-from osculant.studies.convergence.refinement import solutions
+from osculant.studies.convergence.levels import solutions
 from osculant.studies.kinds.case_file import read_case
 
 

@@ -15,9 +15,15 @@ from ...inputs import schema
 from ...inputs.schema import Table, WrongKeyError, between, optional, suggest
 from ..base import Station
 from ..ellipsoids import Ellipsoids
-from .drive import GEARS, PointDrive, of_both
+from .drive import GEAR_LABELS, GEARS, PointDrive, of_both
 
 _STEEPEST = 85  # degrees of helix
+_LABELS = {
+    "cylinder_radius": ("Radius of the equivalent cylinder", "mm"),
+    "crossing_angle": ("Angle between the cylinders", "deg"),
+    "scuffing_pressure": ("Nominal pressure against scuffing", "MPa"),
+    "allowable_pressure": ("Its limit", "MPa"),
+}
 
 
 def _known_pairing(name: str) -> str:
@@ -45,6 +51,8 @@ class Scuffing(Table):
 
 
 class CrossedHelical(PointDrive):
+    labels = GEAR_LABELS | _LABELS
+
     speed: schema.Speed
     pressure_angle: Annotated[schema.Angle, between(10, 35)] = 20.0
     shaft_angle: Annotated[schema.Angle, between(5, 150)] = 90.0

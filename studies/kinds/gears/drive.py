@@ -9,9 +9,19 @@ from pydantic import model_validator
 from ....analytic import contact_modulus
 from ...inputs import schema
 from ...inputs.schema import BodyTable, WrongKeyError, must, optional
-from ..base import Case
+from ..base import LABELS, Case
 
 GEARS = ("pinion", "wheel")
+GEAR_LABELS = LABELS | {
+    "centre_distance": ("Centre distance", "mm"),
+    "diameter": ("Pitch diameter", "mm"),
+    "helix_angle": ("Helix angle", "deg"),
+    "working_pressure_angle": ("Working pressure angle", "deg"),
+    "contact_ratio": ("Contact ratio", ""),
+    "overlap_ratio": ("Overlap ratio", ""),
+    "contact_stress": ("Rated contact stress", "MPa"),
+    "stress_deviation": ("Rating's relative error in the peak pressure", ""),
+}
 
 
 class Gear(BodyTable):

@@ -9,18 +9,48 @@ from typing import Any
 import numpy as np
 
 from ....analytic import involute
+from ....fem import Field, Solution
 from ..._result import FemResult
 from ...models.line import NARROW, Model, RoundPair
 from ..assembly import Assembly
-from ..base import Computed, Cycle, Station
-from .drive import GEARS, of_both
+from ..base import Computed, Station
+from .drive import GEAR_LABELS, GEARS, of_both
 from .involute_keys import InvoluteKeys
-from .spur_mesh import SpurMesh
+from .spur_mesh import SpurMesh, in_machine
 
 _BENDING = 8  # about a pair's deflection, over line load by modulus
+_LABELS = {
+    "tip_diameter": ("Tip diameter", "mm"),
+    "tip_thickness": ("Tip thickness", "mm"),
+    "path_start": ("Start of the path of contact", "mm"),
+    "path_end": ("End of the path of contact", "mm"),
+    "zone_factor": ("Zone factor Z_H", ""),
+    "elasticity_factor": ("Elasticity factor Z_E", "√MPa"),
+    "contact_ratio_factor": ("Contact ratio factor Z_ε", ""),
+    "helix_factor": ("Helix factor Z_β", ""),
+    "nominal_stress": ("Nominal contact stress σ_H0", "MPa"),
+    "single_pair_factor": ("Single-pair factor", ""),
+    "relative_strength": ("Relative strength, formula", ""),
+    "fem_relative_strength": ("Relative strength, from the peak pressure", ""),
+    "root_stress": ("Highest root stress", "MPa"),
+    "root_stress_error": ("Its mesh error", "MPa"),
+    "transmission_error_range": ("Transmission error, peak to peak", "mm"),
+    "torque_imbalance": ("Largest relative imbalance of torque", ""),
+}
+_TABLES = {
+    "Load sharing, transmission error (lag), and root stress in the pinion (1) and the wheel (2)": {
+        "load_share": ("Share, %", 100),
+        "transmission_error": ("Lag, µm", 1000),
+        "pinion_root_stress": ("Root 1, MPa", 1),
+        "wheel_root_stress": ("Root 2, MPa", 1),
+    }
+}
 
 
-class InvoluteGears(InvoluteKeys, Cycle):
+class InvoluteGears(InvoluteKeys):
+    labels = GEAR_LABELS | _LABELS
+    position_tables = _TABLES
+
     @property
     def closed_forms_only(self) -> str | None:
         return "Helical teeth have no finite-element model, so only the formulas are given." * bool(self.helix_angle)
@@ -28,13 +58,14 @@ class InvoluteGears(InvoluteKeys, Cycle):
     def stations(self) -> list[Station]:
         return [self.station_at(x) for x in self._places]
 
-    def station_at(self, position: float) -> Station:
+    def station_at(self, position: float | None) -> Station:
+        assert position is not None
         pairs = self._pairs_at(position)
         model = Model(broken_assumptions=["no answer, because rigid teeth do not touch here"])
         if pairs:
             radii = self.pair.curvature_radii(position) / math.cos(math.radians(self.pair.base_helix_angle))
             model = self._hertz(position, 1 / float((1 / radii).sum()), pairs)
-        return Station(lambda: self.assembly_at(position), {"hertz": model}, None, position)
+        return Station(lambda: self.assembly_at(position), {"hertz": model}, None, position, passing=True)
 
     def assembly_at(self, position: float | None) -> Assembly:
         assert position is not None
@@ -44,6 +75,9 @@ class InvoluteGears(InvoluteKeys, Cycle):
             4 * line_load / (math.pi * self.modulus * (1 / np.maximum(radii, 1e-3 * self.module)).sum())
         )
         return SpurMesh(self, position, min(half_width, self.module / 2)).assembly()
+
+    def frame(self, solution: Solution) -> dict[str, Field]:
+        return in_machine(self, solution)
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         pair, load = self.pair, {"torque": self.pinion_torque, "face_width": self.face_width, "modulus": self.modulus}
@@ -70,7 +104,7 @@ class InvoluteGears(InvoluteKeys, Cycle):
             rating["stress_deviation"] = float(iso.single_pair_factors.max() * iso.nominal_stress / peak - 1)
         return rating
 
-    def over_cycle(self, found: Mapping[float, FemResult]) -> Computed:
+    def over_positions(self, found: Mapping[float, FemResult]) -> Computed:
         solved = {x: fem for x, fem in found.items() if fem.carried_torque}
         if not solved:
             return Computed()

@@ -21,12 +21,22 @@ from ...inputs.schema import Table, WrongKeyError, between, optional
 from ...models.ellipse import PointPair
 from ..assembly import Assembly, Part, touching
 from ..base import Station
-from .drive import GEARS, PointDrive, of_both
+from .drive import GEAR_LABELS, GEARS, PointDrive, of_both
 
 _FACE = 1.3  # axial pitches
 _TWO_LINES = 2.15  # the book's K_ε
 # The standard's radii at its smallest and largest modules.
 _MODULES, _CONVEX, _CONCAVE = (3.15, 16), (1.147, 1.150), (1.307, 1.252)
+_LABELS = {
+    "axial_pitch": ("Axial pitch", "mm"),
+    "points_in_contact": ("Fewest points in contact", ""),
+    "rim_speed": ("Rim speed", "m/s"),
+    "travel_speed": ("Speed of the contact along the face", "m/s"),
+    "bending_stress": ("Rated bending stress", "MPa"),
+    "least_diameter": ("Least diameter of the pinion", "mm"),
+    "profile_radius": ("Radius of the profile", "mm"),
+    "lengthwise_radius": ("Lengthwise radius", "mm"),
+}
 
 
 class Factors(Table):
@@ -39,6 +49,8 @@ class Factors(Table):
 
 
 class Novikov(PointDrive):
+    labels = GEAR_LABELS | _LABELS
+
     helix_angle: Annotated[schema.Angle, between(5, 40)]
     lines: Annotated[schema.Count, between(1, 2)] = 2
     convex: Gear | None = optional()

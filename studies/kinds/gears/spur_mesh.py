@@ -7,17 +7,22 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....fem import Contact, Hub, Solution
-from ....fem.stresses import free_surface_peak, in_plane_trace
+from ....fem import Field, Hub, Solution
+from ....fem.stresses import in_plane_trace
 from ....meshes import Curve, Focus, Outline
 from ....meshes.arrays import Array
 from ....meshes.curves import Placement, as_point, nearest
-from ..assembly import CLAMPED, Assembly, Part
+from ..._quantities import Reading, quantity
+from ..assembly import CLAMPED, Assembly, Part, Touch
 from .drive import GEARS
 from .involute_keys import InvoluteKeys
+
+if TYPE_CHECKING:
+    from ...convergence.gauge import Gauge
 
 _GAUSS = np.polynomial.legendre.leggauss(4)
 _FAR = 20  # a gap, over line load by modulus, that is well beyond any tooth's bending
@@ -39,13 +44,14 @@ class SpurMesh:
         for number, (points, _) in touches.items():
             x, name = self.position + number * case.pair.base_pitch, _flank(number)
             # The normal is that of the flank which a tip could touch. Sliding turns round at the pitch point.
-            contacts[number] = Contact(
+            contacts[number] = Touch(
                 ("pinion", name),
                 ("wheel", name),
                 case.friction * (x != 0),
                 -1 if x > 0 else 1,
                 as_point(move(points["wheel"])),
                 "wheel" if x > 0 else "pinion",
+                shares=number != 0,
             )
         parts = {}
         for name, outline in outlines.items():
@@ -61,29 +67,23 @@ class SpurMesh:
                         else:
                             singular.append(Focus(as_point(points[name]), self.half_width / 5, 3 * self.half_width))
             outline = replace(outline, foci=foci, singular=singular).placed(move)
-            parts[name] = Part(outline, getattr(case, name).constants, CLAMPED)
+            flank = [side.curve for side in outline.sides if side.name == "contact"]
+            joints = [as_point(curve.point(0.0)) for curve in flank[1:] if case.gears[name].rounding]
+            parts[name] = Part(outline, getattr(case, name).constants, CLAMPED, joints=joints)
         hub = Hub("back", as_point(move(centres["pinion"])), -self._torque)
         parts["pinion"] = replace(parts["pinion"], supports=(), hub=hub)
 
-        pitch_point = move([0.0, self.position])
-        upright = Placement.turn(-math.pi / 2 + math.radians(case.pair.working_pressure_angle)).matrix
+        roots = {"pinion": pinion_root_stress, "wheel": wheel_root_stress}
+        quantities = [own.of(case) for own in (tooth_force, load_share, carried_torque, transmission_error)]
         return Assembly(
             parts,
-            [contacts.pop(0)],
+            [contacts.pop(0), *contacts.values()],
             case.module,
             self.half_width,
             angles=False,
             surface_end="the tip of a tooth",
             run_off_remedy="Give the tips relief or rounding",
-            sharing=list(contacts.values()),
-            readings=self._readings,
-            machine=Placement(-upright, pitch_point),
-            joints=[
-                (name, as_point(side.curve.point(0.0)))
-                for name, part in parts.items()
-                for side in [side for side in part.outline.sides if side.name == "contact"][1:]
-                if case.gears[name].rounding
-            ],
+            quantities=quantities + [own for name, own in roots.items() if getattr(case, name).material],
         )
 
     @property
@@ -130,32 +130,62 @@ class SpurMesh:
             if name in self.case.undercut and math.dist(foot, points[name]) < 1.5 * self.half_width:
                 yield 0.0
 
-    def _readings(self, solution: Solution) -> dict[str, tuple[float, float]]:
-        hub, pinion = solution.problem.bodies["pinion"].hub, solution.fields["pinion"]
-        assert hub is not None
-        forces, moments = np.array([_carried(solution, index, hub) for index in range(len(solution.pressures))]).T
-        node = solution.problem.bodies["pinion"].mesh.boundary("back").nodes[0]
-        arm = pinion.points[node] - hub.centre
-        turn = np.linalg.det([pinion.displacement[node], arm]) / (arm @ arm)
-        readings = {
-            "tooth_force": forces[0] * self.case.face_width,
-            "load_share": moments[0] / self._torque,
-            "carried_torque": moments.sum() * self.case.face_width,
-            "transmission_error": turn * self.case.pair.base_radii[0],
-        }
-        found = {name: (float(value), 0.0) for name, value in readings.items()}
-        for name, body in solution.problem.bodies.items():
-            if not body.material.rigid:
-                fillet = body.mesh.boundary("fillet")
-                found[f"{name}_root_stress"] = free_surface_peak(solution.fields[name], in_plane_trace, fillet)
-        return found
+
+@quantity("Normal force on this pair", "N")
+def tooth_force(gauge: "Gauge", case: InvoluteKeys) -> Reading:
+    return _carried(gauge.solution, 0)[0] * case.face_width, 0.0
+
+
+@quantity("Its share of the torque", "")
+def load_share(gauge: "Gauge", case: InvoluteKeys) -> Reading:
+    return _carried(gauge.solution, 0)[1] * case.face_width / case.pinion_torque, 0.0
+
+
+@quantity("Torque that all the pairs carry", "N·mm")
+def carried_torque(gauge: "Gauge", case: InvoluteKeys) -> Reading:
+    moments = (_carried(gauge.solution, index)[1] for index in range(len(gauge.solution.pressures)))
+    return sum(moments) * case.face_width, 0.0
+
+
+@quantity("Transmission error", "mm")
+def transmission_error(gauge: "Gauge", case: InvoluteKeys) -> Reading:
+    solution = gauge.solution
+    pinion, node = solution.fields["pinion"], solution.problem.bodies["pinion"].mesh.boundary("back").nodes[0]
+    arm = pinion.points[node] - _centre(solution)
+    return float(np.linalg.det([pinion.displacement[node], arm]) / (arm @ arm) * case.pair.base_radii[0]), 0.0
+
+
+@quantity("Tension in the pinion's root", "MPa", target="modest", order=2)
+def pinion_root_stress(gauge: "Gauge") -> Reading:
+    return gauge.on_free_surface("pinion", "fillet", in_plane_trace)
+
+
+@quantity("Tension in the wheel's root", "MPa", target="modest", order=2)
+def wheel_root_stress(gauge: "Gauge") -> Reading:
+    return gauge.on_free_surface("wheel", "fillet", in_plane_trace)
+
+
+def in_machine(case: InvoluteKeys, solution: Solution) -> dict[str, Field]:
+    """With the pitch point at the origin, and the pinion below it."""
+    pitch_point = _centre(solution) + np.array([case.pair.base_radii[0], -case.pair.curvature_radii(0.0)[0]])
+    move = Placement(Placement.turn(math.pi / 2 + math.radians(case.pair.working_pressure_angle)).matrix, pitch_point)
+    return {
+        name: Field(move(own.points), own.cells, own.displacement @ move.matrix.T, own.material, own.plane)
+        for name, own in solution.fields.items()
+    }
+
+
+def _centre(solution: Solution) -> Array:
+    hub = solution.problem.bodies["pinion"].hub
+    assert hub is not None
+    return np.array(hub.centre)
 
 
 def _flank(number: int) -> str:
     return f"contact {number:+d}" if number else "contact"
 
 
-def _carried(solution: Solution, index: int, hub: Hub) -> tuple[float, float]:
+def _carried(solution: Solution, index: int) -> tuple[float, float]:
     """One pair's normal force and its moment on the pinion, for each unit of face, summed from its tractions."""
     pressure, contact = solution.pressures[index], solution.problem.contacts[index]
     assert contact.track is not None
@@ -166,7 +196,7 @@ def _carried(solution: Solution, index: int, hub: Hub) -> tuple[float, float]:
         solution.problem.bodies[contact.track].mesh.boundary(contact.first[1]).curve,
     )
     assert curve is not None
-    along, arms = curve.tangent(nearest(curve, points)), points - hub.centre
+    along, arms = curve.tangent(nearest(curve, points)), points - _centre(solution)
     normal, drag = weights * pressure(positions), -weights * pressure.shear(positions)
     moment = normal @ np.vecdot(arms, along) + drag @ (arms[:, 0] * along[:, 1] - arms[:, 1] * along[:, 0])
     return float(np.linalg.norm(normal @ along)), float(moment)

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ....analytic.materials import Plane
+from ....analytic.materials import Material
 from ..._errors import CaseError
 from ...inputs import units
 from ...inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError, must, optional
-from ..base import Case
+from ..base import Case, Station
 
 if TYPE_CHECKING:
     from ....meshes.readers import NamedMesh
+    from .problem import Model
 
 _MOST_TABLES = 200
 
@@ -103,6 +104,8 @@ class Probe(Table):
 class OwnMesh(Case):
     """Its keys are checked without the file, so a stored result opens wherever that has gone."""
 
+    has_models = False
+
     tolerance: Fraction | None = optional()  # type: ignore[assignment]
     plane: Literal["strain", "stress", "axisymmetric"] | None = optional()  # type: ignore[assignment]
     file: Name
@@ -115,6 +118,8 @@ class OwnMesh(Case):
 
     @model_validator(mode="after")
     def _fit_together(self) -> "OwnMesh":
+        if not self.body:
+            raise WrongKeyError("body", "give at least one [[body]]")
         if not self.contact:
             raise WrongKeyError("contact", "give at least one [[contact]]")
         dimension = units.LINE_LOAD if self.plane in ("strain", "stress") else units.FORCE
@@ -128,10 +133,20 @@ class OwnMesh(Case):
             self.load[index] = load.model_copy(update={"force": forces or None})
         return self
 
-    @property
-    def law(self) -> Plane:
-        """Solids and bodies of revolution obey that of plane strain."""
-        return "stress" if self.plane == "stress" else "strain"
+    def stations(self) -> list[Station]:
+        return [Station(lambda: self._model.assembly, {})]
+
+    def notes(self) -> list[str]:
+        return self._model.regions.warnings
+
+    def materials(self, position: float | None) -> dict[str, Material]:
+        return {body.region: body.constants for body in self.body}
+
+    @cached_property
+    def _model(self) -> "Model":
+        from .problem import Model
+
+        return Model(self)
 
     @property
     def bodies(self) -> dict[str, BodyTable]:

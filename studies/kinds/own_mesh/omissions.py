@@ -8,7 +8,7 @@ from ....fem.coupling import FacetCoupling, pieces
 from ....meshes.arrays import Indices, Mask
 from ....meshes.readers import Block, Formulation
 from ..._errors import CaseError
-from .. import OwnMesh
+from .keys import OwnMesh
 from .names import find
 from .regions import Regions
 

@@ -15,7 +15,8 @@ from ....meshes import Boundary, Mesh
 from ....meshes.arrays import Indices
 from ..._errors import CaseError
 from ...inputs.schema import suggest
-from .. import OwnMesh
+from ..assembly import FixedMesh
+from .keys import OwnMesh
 from .names import folded
 from .omissions import adjustments, omissions
 from .regions import Regions, place
@@ -59,7 +60,7 @@ class Model:
         bodies = {name: self._body(solid) for name, solid in self._solids.items()}
 
         def problem(contacts: list[Contact]) -> Problem:
-            return Problem(bodies, contacts, (), case.law, _INCREMENTS[regions.dimension], self._axisymmetric)
+            return Problem(bodies, contacts, (), case.plane_law, _INCREMENTS[regions.dimension], self._axisymmetric)
 
         tried = [(index, couple_facets(problem([contact]), contact)) for index, contact in contacts]
         coupled = [(index, coupling) for index, coupling in tried if len(coupling.gaps)]
@@ -69,8 +70,12 @@ class Model:
         self._check_contacts()
         regions.warnings += [line for index, pair in enumerate(surfaces) for line in self._idle(index, pair)]
         regions.warnings += adjustments(case, self.couplings, self.problem.size)
-        #: The body that holds each probe.
-        self.probed = [self._probed(index) for index in range(len(case.probe))]
+        groups = [
+            (given.between, [own for own, served in enumerate(self.serves) if served == index])
+            for index, given in enumerate(case.contact)
+        ]
+        probes = [(self._probed(index), probe.at) for index, probe in enumerate(case.probe)]
+        self.assembly = FixedMesh(self.problem, self.couplings, groups, [body.region for body in case.body], probes)
 
     def _probed(self, index: int) -> str:
         probe, names = self._case.probe[index], [body.region for body in self._case.body]
@@ -84,7 +89,7 @@ class Model:
         solid = self.problem.bodies[self.solid_of[name]]
         mesh, material = solid.inserts.get(name, solid.parts[0])
         if np.isnan(
-            part_field(mesh, mesh.points, material, self._case.law, axisymmetric=False).displacement_at(probe.at)
+            part_field(mesh, mesh.points, material, self._case.plane_law, axisymmetric=False).displacement_at(probe.at)
         ).any():
             raise CaseError(f"probe.{index}.at: {place(np.array(probe.at))} mm is outside {name!r}")
         return name

@@ -15,7 +15,7 @@ from ....meshes.readers import SHAPELESS, Block, Formulation, Group
 from ..._errors import CaseError
 from ...convergence import memory
 from ...inputs import units
-from .. import OwnMesh
+from .keys import OwnMesh
 from .names import Boundaries, find, listed
 
 MOST_UNKNOWNS = 1_000_000

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....meshes.arrays import Indices
 from ..._errors import CaseError
-from .. import OwnMesh
+from .keys import OwnMesh
 from .regions import Regions, corners_of, place
 
 #: The rows of each body's skin that are on one side of a contact.

@@ -15,7 +15,7 @@ from ....meshes.arrays import Array
 from ..._result import FemResult
 from ...models.line import NARROW, Model, RoundPair, endless, frictionless
 from ..assembly import Assembly
-from ..base import Computed, Progress, Station
+from ..base import LABELS, Computed, Progress, Station
 from .keys import WormKeys
 from .sections import Sections
 
@@ -23,9 +23,34 @@ if TYPE_CHECKING:
     from .segment import Segment
 
 _FINER = 1.5  # the second simulation of wear, beside the first
+_LABELS = {
+    "meeting_radius": ("Worm radius where the teeth meet", "mm"),
+    "parting_radius": ("Worm radius where they part", "mm"),
+    "worm_radius": ("Worm's radius of curvature", "mm"),
+    "wheel_radius": ("Wheel's radius of curvature", "mm"),
+    "true_reduced_radius": ("Reduced radius of the true flanks", "mm"),
+    "peak_pressure": ("Peak pressure", "MPa"),
+    "line_length": ("Length of the line of contact", "mm"),
+    "least_radius": ("Least induced radius along it", "mm"),
+    "greatest_radius": ("Greatest induced radius along it", "mm"),
+    "contact_width": ("Contact width", "mm"),
+    "contact_time": ("Contact time", "s"),
+    "wear_per_turn": ("Wear for each turn", "mm"),
+    "wear_rate": ("Wear rate", "mm/h"),
+    "wear_depth": ("Depth worn at the end of life", "mm"),
+    "curvature_factor": ("Radius gained over depth worn", ""),
+    "curvature_factor_error": ("Error of that ratio", ""),
+    "life": ("Life", "h"),
+    "simulated_life": ("Life of the simulated flank", "h"),
+    "simulated_life_error": ("Error of that life", "h"),
+    "turns": ("Life", "turns"),
+    "unchanging_life": ("Life with unchanging contact", "h"),
+}
 
 
 class WormFlank(WormKeys):
+    labels = LABELS | _LABELS
+
     def stations(self) -> list[Station]:
         stations = []
         for index, x in enumerate(self.places):

@@ -118,6 +118,7 @@ class Segment:
             touching("worm", "wheel", sections.friction, sliding=1),
             origin=None,
             direction=lambda points: gear.sliding_velocity(points + middle),
+            cut_ends=6 * self.half_width,
         )
         return Assembly(
             parts,
@@ -126,7 +127,6 @@ class Segment:
             self.half_width,
             angles=False,
             surface_end="the tip of a tooth",
-            cut_ends=6 * self.half_width,
         )
 
     def _travel(self, x: float) -> float:

@@ -12,7 +12,7 @@ from test_fem import BRONZE, STEEL, block
 from osculant.fem import Body, Contact, Load, NoSolutionError, Problem, Support, solve
 from osculant.fem.contact import _friction
 from osculant.studies import load, run
-from osculant.studies.convergence.refinement import solutions
+from osculant.studies.convergence.levels import solutions
 from osculant.studies.kinds.case_file import read_case
 from osculant.studies.pictures.plots import traction_plot
 

@@ -7,8 +7,8 @@ from roller_cases import Roller
 
 from osculant.analytic import hertz
 from osculant.studies import run
-from osculant.studies.convergence.refinement import solutions
-from osculant.studies.convergence.solid_measure import measure_solid
+from osculant.studies.convergence.levels import solutions
+from osculant.studies.convergence.map_gauge import MapGauge
 from osculant.studies.kinds.case_file import read_case
 
 TILTED = Roller(radius=10, length=10, crown="logarithmic", drop=0.008, tilt=0.03, line_load=500)
@@ -54,7 +54,7 @@ def test_a_mirrored_tilt_gives_the_mirrored_answer():
     for tilt in (0.03, -0.03):
         case = read_case(case_of(replace(TILTED, tilt=tilt)))
         assembly = case.assembly_at(None)
-        levels.append(measure_solid(assembly, next(solutions(case, assembly))))
+        levels.append(MapGauge(assembly, next(solutions(case, assembly))).level(0))
     one, other = levels
     assert one.values["half_length"] == pytest.approx(other.values["half_length"], rel=1e-4)
     assert one.unevenness["half_length"] == pytest.approx(other.unevenness["half_length"], rel=1e-3)

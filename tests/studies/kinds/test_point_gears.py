@@ -4,8 +4,8 @@ import pytest
 from osculant.fem.coupling._surface_pairing import pair_surfaces, project
 from osculant.meshes.mesh import SweptSurface
 from osculant.studies import CaseError, run, study
-from osculant.studies.convergence.refinement import solutions
-from osculant.studies.convergence.solid_measure import measure_solid
+from osculant.studies.convergence.levels import solutions
+from osculant.studies.convergence.map_gauge import MapGauge
 from osculant.studies.kinds.case_file import read_case
 
 
@@ -43,7 +43,7 @@ def test_the_generated_novikov_flanks_have_the_formulas_curvatures(overrides):
 
 def first_mesh(case):
     station = case.stations()[-1]
-    found = measure_solid(assembly := station.assemble(), next(solutions(case, assembly))).values
+    found = MapGauge(assembly := station.assemble(), next(solutions(case, assembly))).levels()[0].values
     return {
         name: station.models["hertz"].quantities[name] / found[name] - 1
         for name in ("peak_pressure", "semi_major", "semi_minor")

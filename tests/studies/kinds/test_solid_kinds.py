@@ -13,9 +13,9 @@ from osculant.fem.coupling._surface_mortar import _Pair
 from osculant.studies import CaseError, load, run, sweep
 from osculant.studies.convergence import memory
 from osculant.studies.convergence.cautions import cautions
-from osculant.studies.convergence.refinement import solutions
+from osculant.studies.convergence.levels import solutions
+from osculant.studies.convergence.map_gauge import MapGauge
 from osculant.studies.convergence.solid_grading import SolidGrading
-from osculant.studies.convergence.solid_measure import measure_solid
 from osculant.studies.kinds.case_file import read_case
 from osculant.studies.pictures.solid_plots import map_plot
 from osculant.studies.pictures.window import Window
@@ -29,7 +29,7 @@ def on_mesh(number, name, overrides):
     station = case.stations()[0]
     assembly = station.assemble()
     solution = next(itertools.islice(solutions(case, assembly), number - 1, None))
-    return assembly, solution, measure_solid(assembly, solution).values, station
+    return assembly, solution, MapGauge(assembly, solution).levels()[0].values, station
 
 
 def test_a_long_ellipse_from_the_case_file_to_the_window(tmp_path, monkeypatch):
@@ -138,7 +138,8 @@ def test_the_middle_of_a_long_roller_is_in_plane_strain():
 def test_a_sharp_end_on_an_elastic_body_is_run_off(name, overrides, singular):
     assembly, solution, values, _ = on_mesh(1, name, overrides)
     assert solution.maps[0].runs_off == singular
-    warnings = cautions(assembly, solution, singular=False)
+    gauge = MapGauge(assembly, solution)
+    warnings = cautions(gauge, [gauge.level(index) for index in range(len(solution.maps))])
     assert any("reaches the sharp end of the shorter body" in warning for warning in warnings) == singular
     assert values["centre_pressure"] > 0
 

@@ -1,7 +1,7 @@
 import pytest
 
 from osculant.studies import Estimate, FemResult, run
-from osculant.studies.convergence import refinement
+from osculant.studies.convergence import levels
 from osculant.studies.models.line import Model
 from osculant.studies.output.wording import findings, rounded
 from osculant.studies.verdicts.judge import judge
@@ -80,7 +80,7 @@ def test_a_higher_shear_at_the_bore_is_reported():
 
 
 def test_a_rubbery_plate_feels_its_clamp_and_is_warned_of(monkeypatch):
-    monkeypatch.setattr(refinement, "_MOST_DOFS", 10_000)
+    monkeypatch.setattr(levels, "_MOST_DOFS", 10_000)
     result = run("pin-in-hole", overrides={"hole.material.nu": 0.4999})
     assert "plate is infinite" in result.models["persson"].broken_assumptions[0]
     assert result.warnings[0].startswith("Nearly incompressible hole")
@@ -97,7 +97,7 @@ def test_teeth_that_would_meet_are_warned_of():
 
 @pytest.mark.parametrize(("limit", "has_bar"), [(8000, False), (20_000, True)])
 def test_an_unreached_tolerance_is_never_called_converged(monkeypatch, limit, has_bar):
-    monkeypatch.setattr(refinement, "_MOST_DOFS", limit)
+    monkeypatch.setattr(levels, "_MOST_DOFS", limit)
     result = run("cylinders", overrides={"tolerance": 1e-8})
     assert not result.fem.converged
     assert "was not reached" in result.warnings[-1]

@@ -1,8 +1,7 @@
-"""What one solution on a user's mesh shows. Its `indicator`s are signs of error, and no error bars."""
+"""What one contact between facets shows. The doubts that go with its readings are signs of error, and no bars."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +13,7 @@ from ...fem.bodies import cell_gradients, element_of, incidence
 from ...fem.coupling import FacetCoupling, Side
 from ...fem.pressure import extrapolated_edge
 from ...meshes.arrays import Array, Indices, Mask
-from .._result import Estimate
+from .._quantities import Reading
 
 _STEP = 0.6  # the error of a rippling peak on a coarse mesh, over its step from its neighbours
 _MUCH_STIFFER = 10  # times its partner: a body whose own elements hardly matter
@@ -22,7 +21,7 @@ _FLAT = 0.1  # of the sag that a curve would have
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class FacetContact:
     """One of the solver's contacts."""
 
     solution: Solution
@@ -73,12 +72,12 @@ class Reading:
             found = np.where(distances == 0, np.abs(self.pressure.values + stress), found)
         return found
 
-    def estimate(self, node: int, value: float | None = None) -> Estimate:
+    def _reading(self, node: int, value: float | None = None) -> Reading:
         """The indicator is the mismatch round a node, or a part of its step from its neighbours if that is more."""
         around, values = self.neighbours[[node]].indices, self.pressure.values
         step = abs(values[node] - values[around].mean()) * len(around) / max(len(around) - 1, 1)
         indicator = float(max(np.sqrt(np.mean(self.mismatch[around] ** 2)), self.mismatch[node], _STEP * step))
-        return Estimate(value=self.pressure.values[node] if value is None else value, error=None, indicator=indicator)
+        return values[node] if value is None else value, indicator
 
     @cached_property
     def line(self) -> tuple[Indices, Array, Array]:
@@ -147,17 +146,18 @@ class Reading:
         distances = np.linalg.norm(self.points - self._centroid, axis=1)
         return int(np.lexsort([distances, -self.mirrored.sum(axis=0)])[0])
 
-    def sizes(self) -> dict[str, Any]:
-        """The centre pressure, and in the plane the half-width."""
+    def readings(self) -> dict[str, Reading]:
+        """The peak and the centre pressure, and in the plane the half-width."""
+        found = {"peak_pressure": self._reading(int(self.pressure.values.argmax()))}
         if self.points.shape[1] == 3:
-            return {"centre_pressure": self.estimate(self._centre)}
+            return found | {"centre_pressure": self._reading(self._centre)}
         nodes, positions, _ = self.line
         values = self.pressure.values[nodes]
-        found = {"centre_pressure": self.estimate(nodes[np.abs(positions).argmin()], np.interp(0, positions, values))}
+        found["centre_pressure"] = self._reading(nodes[np.abs(positions).argmin()], np.interp(0, positions, values))
         if values.any() and len(nodes) > 1:
             edge = _extent(positions, values)[1]
             element = np.interp(edge, positions[1:], np.diff(positions)) * (values[-1] == 0)
-            found["half_width"] = Estimate(value=edge, error=None, indicator=float(element) / 2)
+            found["half_width"] = edge, float(element) / 2
         return found
 
     def roughness(self) -> float:

@@ -1,0 +1,94 @@
+"""What a quantity is, and those that any contact or model may have. A kind declares its own beside its bodies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ..fem import Stress
+from ..meshes.arrays import Array
+
+#: A value, and the error that one mesh alone shows it to have.
+Reading = tuple[float, float]
+#: How closely a quantity is to be known. `convergence.targets` turns each into a number.
+Target = Literal["pressure", "size", "length", "stress", "modest", "loose", "none"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Its error is trusted to fall no faster than this `order` of the element size.
+
+    One that may vanish is held to a multiple of a `neighbour`. One that is `at_edge` is unbounded if the pressure is.
+    One that `scatters` falls anywhere within an element. `read` takes a `Gauge`, and gives a `Reading`.
+    """
+
+    name: str
+    label: str
+    unit: str
+    target: Target = "loose"
+    order: int = 4
+    neighbour: tuple[str, float] | None = None
+    at_edge: bool = False
+    scatters: bool = False
+    read: Callable[..., Reading] | None = None
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label}, {self.unit}" if self.unit else self.label
+
+    def of(self, *arguments: Any) -> "Quantity":
+        """For a `read` that takes more than the gauge, such as a body's name."""
+        read = self.read
+        assert read is not None
+        return replace(self, read=lambda gauge: read(gauge, *arguments))
+
+
+_STRESS: dict[str, Any] = {"target": "stress", "order": 2, "at_edge": True}
+_PLACE: dict[str, Any] = {"target": "none", "at_edge": True}
+_OF_ANY_CONTACT = [
+    Quantity("peak_pressure", "Peak pressure", "MPa", "pressure", at_edge=True),
+    Quantity("peak_angle", "Angle of the peak", "deg", **_PLACE),
+    Quantity("peak_along", "Place of the peak, along", "mm", **_PLACE),
+    Quantity("peak_across", "Place of the peak, across", "mm", **_PLACE),
+    Quantity("centre_pressure", "Centre pressure", "MPa", neighbour=("peak_pressure", 1)),
+    Quantity("half_width", "Half-width", "mm", "size"),
+    Quantity("half_angle", "Half-angle", "deg"),
+    Quantity("half_length", "Half-length", "mm", "length", scatters=True),
+    Quantity("centre_line_load", "Line load at z = 0", "N/mm"),
+    Quantity("contact_offset", "Offset of the contact's middle", "mm", "none"),
+    Quantity("stick_half_width", "Half-width that sticks", "mm", "stress", neighbour=("half_width", 1)),
+    Quantity("stick_half_angle", "Half-angle that sticks", "deg"),
+    Quantity("peak_traction", "Peak shear traction", "MPa", at_edge=True),
+    Quantity("friction_work", "Work taken by friction", "N·mm/mm"),
+    Quantity("semi_major", "Major semi-axis", "mm", "size"),
+    Quantity("semi_minor", "Minor semi-axis", "mm", "size"),
+    Quantity("major_axis_angle", "Angle of the major axis", "deg"),
+    Quantity("max_shear", "Maximum shear near the contact", "MPa", **_STRESS),
+    Quantity("max_shear_depth", "Depth of that shear", "mm", order=2, **_PLACE),
+    Quantity("max_in_plane_shear", "Maximum shear within the plane", "MPa", **_STRESS),
+    Quantity("max_von_mises", "Maximum von Mises stress", "MPa"),
+    Quantity("max_von_mises_depth", "Depth of that stress", "mm"),
+    Quantity("orthogonal_shear", "Orthogonal shear", "MPa"),
+    Quantity("orthogonal_shear_depth", "Depth of orthogonal shear", "mm"),
+    Quantity("surface_tensile_stress", "Tension at the surface", "MPa"),
+    Quantity("stiffness", "Stiffness", "N/mm"),
+    Quantity("yield_load", "Load at first yield", "N"),
+]
+#: All that have been declared, in the order in which they are shown.
+QUANTITIES = {own.name: own for own in _OF_ANY_CONTACT}
+
+
+def tresca(stress: Stress) -> Array:
+    return stress.max_shear
+
+
+def quantity(label: str, unit: str, **traits: Any) -> Callable[[Callable[..., Reading]], Quantity]:
+    """Declare the quantity that a function reads, under the function's name. The `traits` are a `Quantity`'s."""
+
+    def declare(read: Callable[..., Reading]) -> Quantity:
+        new, known = Quantity(read.__name__, label, unit, read=read, **traits), QUANTITIES.get(read.__name__)
+        if known and (known.read is None or known.read.__module__ != read.__module__):
+            raise ValueError(f"there is already a quantity {new.name!r} ({known.heading}). Choose another name")
+        QUANTITIES[new.name] = new
+        return new
+
+    return declare

@@ -1,0 +1,131 @@
+"""Reading a contact between exact curves."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...fem import Pressure
+from ...fem.coupling import Surface
+from ...fem.stresses import Margin, Measure, StressPeak
+from ...meshes.arrays import Array
+from .._quantities import Reading
+from ..kinds import Assembly, Station
+from .exact_gauge import ExactGauge
+from .gauge import Level
+from .tables import pressure_table
+from .traction import cusp_height, friction_readings
+
+_PLACING, _DEPTH_PLACING = 0.05, 0.01  # the fraction of an element to within which an edge is placed, and a depth
+_BESIDE = 1.25  # half-widths from the middle of the contact, out to which `max_shear` is sought
+_ROUGH = 0.005  # of a stress; a cusp that could add less is lost in the error of the nodal values
+
+
+class CurveGauge(ExactGauge):
+    _rivalled = False  # whether a cusp on the surface could pass the largest shear
+
+    def level(self, index: int) -> Level:
+        assembly, pressure = self.assembly, self.solution.pressures[index]
+        if not pressure.patches:
+            return Level.of(pressure, dict.fromkeys(("peak_pressure", "half_width"), (0.0, 0.0)))
+        top, (start, end) = max(pressure.patches, key=lambda patch: patch.peak_pressure), _extent(assembly, pressure)
+        edges = [(x, free) for p in pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True)]
+        outermost = edges[-1:] if assembly.symmetric else [edge for edge in edges if edge[1]] or edges
+        placing = _PLACING * max(pressure.element_size(x) * free for x, free in (outermost[0], outermost[-1]))
+        readings: dict[str, Reading] = {
+            "peak_pressure": (top.peak_pressure, 0.0),
+            "centre_pressure": (float(pressure(0.0)), 0.0),
+            "half_width": ((end - start) / 2, placing),
+        }
+        if assembly.angles:
+            degrees, size = math.degrees(1 / assembly.radius), pressure.element_size(top.peak_position)
+            readings["peak_angle"] = degrees * top.peak_position, _PLACING * degrees * size
+        if not assembly.symmetric:
+            readings["contact_offset"] = (start + end) / 2, placing
+        probes = {"peak_pressure": _probes(pressure, top.peak_position), "centre_pressure": _probes(pressure, 0.0)}
+        follows = {}
+        if assembly.contacts[index].friction and not index:
+            readings |= friction_readings(assembly, self.solution)
+            follows = {} if assembly.sticks else {"peak_traction": "peak_pressure"}
+        at_centre = any(abs(end) < pressure.element_size(0) for end in pressure.run_off_ends)
+        return Level.of(pressure, readings, probes=probes, follows=follows, at_edge=("centre_pressure",) * at_centre)
+
+    def details(self, station: Station) -> dict[str, Any]:
+        return {"pressure": pressure_table(station.radius, station.models, (self.assembly, self.solution.pressures[0]))}
+
+    def _zone(self, body: str) -> Margin:
+        """Beneath the contact, down to a depth of one half-width."""
+        surface, (start, end) = self._surface(body), _extent(self.assembly, self.solution.pressures[0])
+        half_width, middle = (end - start) / 2, self.solution.pressures[0].point([(start + end) / 2], body)
+        middle = surface.project(middle)[0]
+        # The search asks thousands of times, so the surface is tabulated.
+        s = np.unique(np.clip(middle + 2 * half_width * np.linspace(-1, 1, 401), 0, surface.curve.length))
+        places, tangents = KDTree(surface.curve.point(s)), surface.curve.tangent(s)
+
+        def margin(points: Array) -> Array:
+            index = places.query(points)[1]
+            offset = points - places.data[index]
+            along = np.clip(s[index] + np.vecdot(offset, tangents[index]), s[0], s[-1])
+            depth = np.linalg.norm(offset - (along - s[index])[:, None] * tangents[index], axis=1)
+            beneath = np.minimum(half_width - depth, _BESIDE * half_width - np.abs(along - middle))
+            return np.minimum(beneath, self.assembly.singular_margin(body, points))
+
+        return margin
+
+    def _depth(self, body: str, peak: StressPeak) -> Reading:
+        depth, placing = float(self._surface(body).project(peak.point[None])[1][0]), _DEPTH_PLACING * peak.element_size
+        depth *= depth > placing
+        # A cusp on the surface and a hump beneath it may yet change places.
+        swap = depth or float(np.ptp(_extent(self.assembly, self.solution.pressures[0]))) / 2
+        return depth, max(placing, swap * self._rivalled)
+
+    def _unseen(self, name: str, measure: Measure, peaks: dict[str, StressPeak], holder: str) -> float:
+        """A cusp on either surface could pass the peak, and one on the holder's could have lifted it."""
+        if not self.assembly.contacts[0].friction:
+            return 0.0
+        pressure, peak, hidden = self.solution.pressures[0], peaks[holder], 0.0
+        heights = cusp_height(self.assembly, pressure, pressure.breaks)
+        rough = heights > _ROUGH * peak.value
+        for part in peaks:
+            field, places = self.solution.fields[part], pressure.point(pressure.breaks, body := self._body_of(part))
+            surface = self.solution.problem.bodies[body].mesh.points[self._surface(body).facets.ravel()]
+            apart, nodes = KDTree(field.points).query(surface[KDTree(surface).query(places[rough])[1]])
+            rivals = (measure(field.nodal_stress)[nodes] + heights[rough] - peak.value)[apart == 0]
+            at_peak = (part == holder) * heights[np.linalg.norm(places - peak.point, axis=1) < peak.element_size]
+            hidden = max(hidden, rivals.max(initial=0), at_peak.max(initial=0))
+        if hidden > _ROUGH * peak.value:
+            self._cusped.add(name)
+        self._rivalled = hidden > peak.spread
+        return float(hidden)
+
+    def _run_off_edges(self, index: int, body: str) -> Iterator[tuple[Array, float]]:
+        pressure = self.solution.pressures[index]
+        for end in pressure.run_off_ends:
+            yield pressure.point([end], body), (pressure.patches[-1].end - pressure.patches[0].start) / 20
+
+    def _surface(self, body: str) -> Surface:
+        side = dict([self.assembly.contacts[0].first, self.assembly.contacts[0].second])[body]
+        return Surface.of(self.solution.problem.bodies[body].mesh.boundary(side))
+
+
+def _extent(assembly: Assembly, pressure: Pressure) -> tuple[float, float]:
+    """The outermost edges of the whole contact."""
+    patches = pressure.patches
+    if assembly.symmetric:
+        return -patches[-1].end, patches[-1].end
+    if len(patches) == 1 or patches[0].free[0] or patches[-1].free[1] or pressure.runs_off:
+        return patches[0].start, patches[-1].end
+    # The contact goes round a whole ring, and ends at its widest opening.
+    before, after = max(pairwise(patches), key=lambda pair: pair[1].start - pair[0].end)
+    round_trip = patches[-1].end - patches[0].start
+    return (after.start - round_trip, before.end) if before.end > 0 else (after.start, before.end + round_trip)
+
+
+def _probes(pressure: Pressure, position: float) -> Array:
+    edges = [x for p in pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True) if free]
+    reach = min([3 * pressure.element_size(position), *(abs(edge - position) / 2 for edge in edges)])
+    first = pressure.breaks[0]  # a plane of symmetry, if it is within reach
+    return np.asarray(first + np.abs(position - first + reach * np.linspace(-1, 1, 41)))

@@ -1,0 +1,110 @@
+"""The meshes of an assembly, from coarse to fine, each solved and graded about the contact that it itself finds."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ...fem import NoSolutionError, Problem, Solution, solve
+from .._errors import CaseError
+from ..kinds import Assembly, Case
+from . import memory
+from .curve_gauge import CurveGauge
+from .error_bar import FEWEST_LEVELS
+from .exact_gauge import ExactGauge
+from .grading import Grading
+from .map_gauge import MapGauge
+from .solid_grading import SolidGrading
+
+_INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
+_MOST_DOFS = 250_000  # in the plane; solids are limited by memory
+_MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
+_PER_NODE = 3 * 0.72  # unknowns of a solid, many of whose nodes are tied to others
+_THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How meshes of one dimension are refined: from the `coarsest` fineness, by `step` at a time.
+
+    `order` is as `error_bars` takes it. Contact size and stresses may be so many times `looser` than the tolerance.
+    A size is never asked for within less than `closest_size`, where it converges far more slowly than the pressure.
+    `extra_levels` are spent on stresses alone, or on the pressure at a sharp edge.
+    """
+
+    coarsest: float
+    step: float
+    order: int
+    looser: tuple[float, float]
+    closest_size: float
+    extra_levels: int
+    first_grading: Callable[[Assembly, float], Any]
+    gauge: type[ExactGauge]
+
+    @staticmethod
+    def of(assembly: Assembly) -> "Scheme":
+        if assembly.solid:
+            return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1, SolidGrading.first, MapGauge)
+        return Scheme(0.5, 1.5, 2, (5, 5), 0, 2, Grading.first, CurveGauge)
+
+
+def require_memory(case: Case, assembly: Assembly) -> None:
+    """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
+    if not assembly.solid:
+        return
+    scheme = Scheme.of(assembly)
+    grading = SolidGrading.first(assembly, scheme.coarsest)
+    fineness = scheme.coarsest / scheme.step ** (FEWEST_LEVELS - 1)
+    third = [
+        _PER_NODE
+        * len(assembly.parts[name].section(fineness, grading.foci[name]).points)
+        * (2 * len(grading.layers(assembly, name, fineness)) - 1)
+        for name in assembly.elastic
+    ]
+    # The bar falls about as the cube of the element size, so the unknowns grow as it falls.
+    growth = scheme.step ** (3 * math.ceil(max(0, math.log(_THIRD_BAR / case.tolerance, scheme.step**3))))
+    least, wanted, have = memory.needed(third), memory.needed(growth * count for count in third), memory.available()
+    if wanted > have:
+        remedy = (
+            f"Raise tolerance to {_THIRD_BAR:g} or more, which needs {least / 1e9:.2g} GB"
+            if least <= have
+            else ("Remove friction, tilt or angle to gain symmetry, make one body rigid, or solve it in the plane")
+        )
+        raise CaseError(
+            f"the case is too large: it needs about {wanted / 1e9:,.1f} GB of memory for {growth * sum(third):,.0f} "
+            f"unknowns, and {have / 1e9:.1f} GB are available. {remedy}"
+        )
+
+
+def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
+    """Solutions on ever finer meshes, each graded about the contact that it itself finds."""
+    scheme = Scheme.of(assembly)
+    fineness, grading = scheme.coarsest, scheme.first_grading(assembly, scheme.coarsest)
+    while True:
+        for _ in range(_MOST_REMESHES):
+            solution = _solve(case, assembly, fineness, grading)
+            used, grading = grading, grading.after(assembly, solution, fineness)
+            if used.covers(grading):
+                break
+        else:
+            raise NoSolutionError("the edges of the contact kept moving from mesh to mesh")
+        yield solution
+        fineness /= scheme.step
+        grading = grading.after(assembly, solution, fineness)
+
+
+def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | SolidGrading) -> Solution:
+    # A rigid body's mesh is only drawn: the solver uses its exact surface.
+    coarsest, elastic = Scheme.of(assembly).coarsest, assembly.elastic
+    bodies = {name: grading.body(assembly, name, fineness if name in elastic else coarsest) for name in assembly.parts}
+    if assembly.solid:
+        if (
+            wanted := memory.needed(_PER_NODE * len(bodies[name].mesh.points) for name in elastic)
+        ) > memory.available():
+            raise NoSolutionError(f"the next mesh would need {wanted / 1e9:.1f} GB of memory, more than is available")
+    elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
+        raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
+    increments = round(_INCREMENTS * coarsest / fineness)
+    return solve(
+        Problem(bodies, grading.contacts(assembly), assembly.mirrors, case.plane_law, increments, case.axisymmetric)
+    )

@@ -1,0 +1,140 @@
+"""Reading a contact between solids."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...fem import PressureMap
+from ...fem.coupling import project
+from ...fem.stresses import Margin, Measure, StressPeak
+from ...meshes.arrays import Array
+from .._quantities import Reading
+from ..kinds import Station
+from .exact_gauge import ExactGauge
+from .gauge import Level
+from .tables import solid_tables
+
+_PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
+_STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths
+_TIP, _BEARING = 0.3, 0.02  # the same for the tip of a line whose load falls steeply, and for an end that bears a load
+_STEEP = (0.45, 0.6)  # the load one element from a tip, over that three from it: about a parabola's, and a steep one's
+_SHALLOW = 0.018  # the relative error of a peak of shear that lies one element deep; it falls as that depth squared
+_SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
+_PLACE = ("peak_across", "peak_along")
+_AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
+
+
+class MapGauge(ExactGauge):
+    def level(self, index: int) -> Level:
+        assembly, pressure = self.assembly, self.solution.maps[index]
+        extent, ends = pressure.extent, self._searched(index)
+        place, peak = pressure.peak([-np.inf, ends[0]], [np.inf, ends[1]])
+        halves = np.ptp(extent, axis=1) / 2
+        placing = [_PLACING * pressure.element_size(axis, extent[axis, 1]) for axis in (0, 1)]
+        # Every mesh is a little too stiff, by an amount that changes too slowly for three meshes to show it.
+        stiffness = _STIFFNESS * (pressure.element_size(0, place[0]) / halves[0]) ** 3
+        centre_pressure = float(pressure([0, 0]))
+        readings: dict[str, Reading] = {
+            "peak_pressure": (peak, max(stiffness * peak, pressure.flattening(place))),
+            "centre_pressure": (centre_pressure, max(stiffness * centre_pressure, pressure.flattening([0, 0]))),
+        }
+        readings |= _place_of_peak(pressure, place, peak - readings["peak_pressure"][1] / 2, ends)
+        if assembly.rough_half_length:
+            minor, major = np.argsort(halves)
+            # The axes of the ellipse that has these extents, and leans as the pressure does.
+            axes = np.sqrt(np.linalg.eigvalsh(np.outer(halves, halves) * np.where(np.eye(2), 1, pressure.lean)))
+            readings |= {"semi_major": (axes[1], placing[major]), "semi_minor": (axes[0], placing[minor])}
+        else:
+            # The contact is widest where it is most heavily loaded, unless that is a sharp end.
+            line_load, half_width = pressure.section(0)[0], pressure.section(extent[1].mean())[2]
+            if pressure.edge_pressure < peak / 2:
+                half_width = max(pressure.section(t)[2] for t in [place[1], *np.linspace(ends[0], ends[1], 21)])
+            readings |= {
+                "half_width": (half_width, placing[0]),
+                "half_length": (halves[1], (_tip_doubt(pressure, 0) + _tip_doubt(pressure, -1)) / 2),
+                "centre_line_load": (line_load, _SPREAD * stiffness * line_load),
+            }
+        probes = {}
+        for key, centre in (("peak_pressure", place), ("centre_pressure", np.zeros(2))):
+            reach = [
+                min(pressure.element_size(axis, centre[axis]), np.abs(extent[axis] - centre[axis]).min() / 2)
+                for axis in (0, 1)
+            ]
+            probes[key] = centre + _AROUND * reach
+        return Level.of(pressure, readings, probes=probes)
+
+    def details(self, station: Station) -> dict[str, Any]:
+        return solid_tables(station, self.assembly, self.solution.maps[0])
+
+    def _searched(self, index: int) -> Array:
+        """The positions along a contact between which its peaks count."""
+        pressure, cut = self.solution.maps[index], self.assembly.contacts[index].cut_ends
+        return np.clip(pressure.extent[1], pressure.breaks[1][0] + cut, pressure.breaks[1][-1] - cut)
+
+    def _zone(self, body: str) -> Margin:
+        """Within one minor half-width of the patch."""
+        pressure, ends = self.solution.maps[0], self._searched(0)
+        reach = np.ptp(pressure.extent, axis=1).min() / 2
+        across = np.linspace(max(pressure.extent[0, 0], pressure.breaks[0][0]), pressure.extent[0, 1], 17)
+        along = np.linspace(ends[0], ends[1], int(np.clip(4 * np.ptp(ends) / reach, 17, 2000)))
+        positions = np.stack(np.meshgrid(across, along), axis=-1).reshape(-1, 2)
+        patch = KDTree(pressure.point(positions[pressure(positions) > 0], body))
+
+        def margin(points: Array) -> Array:
+            inside = reach - patch.query(points, distance_upper_bound=2 * reach)[0].clip(max=2 * reach)
+            near = inside > 0
+            inside[near] = np.minimum(inside[near], self.assembly.singular_margin(body, points[near]))
+            return np.asarray(inside)
+
+        return margin
+
+    def _depth(self, body: str, peak: StressPeak) -> Reading:
+        side = dict([self.assembly.contacts[0].first, self.assembly.contacts[0].second])[body]
+        surface = self.solution.problem.bodies[body].mesh.boundary(side).surface
+        assert surface is not None
+        depth = float(np.linalg.norm(surface.point(project(surface, peak.point)) - peak.point))
+        placing = _DEPTH_PLACING * peak.element_size
+        return depth * (depth > placing), placing
+
+    def _unseen(self, name: str, measure: Measure, peaks: dict[str, StressPeak], holder: str) -> float:
+        peak = peaks[holder]
+        depth = self._depth(self._body_of(holder), peak)[0]
+        return _SHALLOW * peak.value / max(depth / peak.element_size, 1) ** 2 if depth else 0.0
+
+    def _end(self, index: int) -> tuple[str, str]:
+        if self.assembly.rough_half_length or not any(axis for axis, _ in self.solution.maps[index].reaches("edge")):
+            return super()._end(index)
+        return "the sharp end of the shorter body", "Make both as long, or crown the roller or butt more deeply"
+
+    def _run_off_edges(self, index: int, body: str) -> Iterator[tuple[Array, float]]:
+        pressure = self.solution.maps[index]
+        for axis, side in pressure.reaches("edge"):
+            edge = np.linspace(pressure.extent[:, 0], pressure.extent[:, 1], 201)
+            edge[:, axis] = pressure.breaks[axis][side]
+            modelled = np.maximum(edge, [breaks[0] for breaks in pressure.breaks])
+            yield pressure.point(modelled, body), np.ptp(pressure.extent, axis=1).min() / 4
+
+
+def _place_of_peak(pressure: PressureMap, place: Array, rival: float, ends: Array) -> dict[str, Reading]:
+    """The true peak may lie wherever the pressure passes that of a `rival`. Of two mirror images, one is given."""
+    limits = np.array([pressure.extent[0], ends])
+    lines = [np.linspace(breaks[:-1], breaks[1:], 13).T.ravel() for breaks in pressure.breaks]
+    lines = [np.append(np.clip(line, *limits[axis]), place[axis]) for axis, line in enumerate(lines)]
+    grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+    reach = np.abs(grid[pressure(grid) >= rival] - place).max(axis=0, initial=0)
+    return {
+        name: (place[axis], max(reach[axis], _PLACING * pressure.element_size(axis, place[axis])))
+        for axis, name in enumerate(_PLACE)
+    }
+
+
+def _tip_doubt(pressure: PressureMap, side: int) -> float:
+    """How far from where it was found one end of a line of contact may lie."""
+    tip = pressure.extent[1, side]
+    size = pressure.element_size(1, tip)
+    at_tip, near, far = (pressure.section(tip + steps * size * (-1 if side else 1))[0] for steps in (0, 1, 3))
+    if at_tip > 0.7 * near:
+        return _BEARING * size
+    return size * float(np.interp(near / (far or np.inf), _STEEP, (_PLACING, _TIP)))

@@ -1,0 +1,35 @@
+"""Quantities that several kinds ask for."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ...fem.coupling import Surface
+from ...fem.stresses import in_plane_trace, surface_peak
+from .._quantities import Reading, quantity, tresca
+
+if TYPE_CHECKING:
+    from ..convergence.gauge import Gauge
+
+
+@quantity("Largest hoop tension at the bore", "MPa", target="stress", order=2, neighbour=("bore_shear", 2))
+def bore_stress(gauge: "Gauge", body: str) -> Reading:
+    return gauge.on_free_surface(body, "bore", in_plane_trace)
+
+
+@quantity("Largest shear at the bore", "MPa", target="stress", order=2)
+def bore_shear(gauge: "Gauge", body: str) -> Reading:
+    own = gauge.solution.problem.bodies[body]
+    if not any(load.boundary == "bore" for load in own.loads):
+        return gauge.on_free_surface(body, "bore", tresca)
+    peak = surface_peak(gauge.solution.fields[body], tresca, Surface.of(own.mesh.boundary("bore")))
+    return peak.value, peak.spread
+
+
+@quantity("Approach", "mm", order=3)  # it feels the coarse far field, and its corners
+def approach(gauge: "Gauge", weights: Mapping[str, float]) -> Reading:
+    """The weighted movements of some parts' backs along y."""
+    total, solution = 0.0, gauge.solution
+    for name, weight in weights.items():
+        node = solution.problem.bodies[name].mesh.boundary("back").nodes[0]
+        total += weight * float(solution.fields[name].displacement[node, 1])
+    return total, 0.0
