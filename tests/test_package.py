@@ -87,8 +87,10 @@ CLI = "from osculant.studies.cli import app; app({!r}.split(), standalone_mode=F
     ("code", "unwanted"),
     [
         ("import osculant.analytic", HEAVY),
-        (CLI.format("run roller-in-tooth --analytic-only"), HEAVY),
-        (CLI.format("run worm-flank --analytic-only"), HEAVY),
+        (CLI.format("run roller-in-tooth --analytic-only --no-pictures"), HEAVY),
+        (CLI.format("run cylinders --analytic-only --no-pictures --set body1.material.E=210GPa"), HEAVY),
+        (CLI.format("run worm-flank --analytic-only"), HEAVY - {"matplotlib"}),
+        (CLI.format("study"), HEAVY),
         (CLI.format("--help"), HEAVY | {"numpy", "pydantic"}),
     ],
 )

@@ -9,9 +9,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from .._result import Result
+from ..kinds.case_file import assembly_of
+from .frames import ASPECT, Frame
 from .render_job import rendered
 from .scenes import add_colour_bars, framed
-from .stress_view import ASPECT, RIGID_COLOUR, Frame, Scale, shape_in
+from .stress_view import RIGID_COLOUR, Scale, shape_in
 
 if TYPE_CHECKING:
     from .renderer import Scene
@@ -21,10 +23,13 @@ _MILLISECONDS = 4500  # for the whole cycle
 
 
 def animate(result: Result, path: Path) -> None:
-    positions, module = list(result.frames), result.case["module"]
-    frame = Frame((0.0, 0.0), max(3 * module, max(map(abs, positions)) / ASPECT + module), False)
-    # The roots set the scale. The small zones under the contacts pass it.
-    top = 1.5 * max(result.rating.get(f"{name}_root_stress", 0) for name in result.fields)
+    positions, size = list(result.frames), assembly_of(result).radius
+    reach = max(3 * size, max(map(abs, positions)) / ASPECT + size)
+    frame = Frame(np.zeros(2), np.eye(2), reach * np.array([ASPECT, 1]))
+    # The roots set the scale, where there are any. The small zones under the contacts pass it.
+    roots = max(result.rating.get(f"{name}_root_stress", 0) for name in result.fields)
+    stresses = np.concatenate([field.nodal_stress.von_mises for field in result.fields.values()])
+    top = 1.5 * roots or float(np.nanpercentile(stresses, 90))
     scale = Scale("von_mises", tuple(result.fields), colormaps["inferno"], (0, top), False, True)
     scenes: dict[str, Scene] = {}
     for index, fields in enumerate(result.frames.values()):
@@ -41,9 +46,9 @@ def animate(result: Result, path: Path) -> None:
         for position, (_, _, image) in zip(positions, images, strict=False):
             figure, axes = framed(image, frame, dpi=100)
             add_colour_bars(figure, [scale])
-            axes.set_title(
-                f"At {position:+.2f} mm, the pair that is followed carries {shares[position]:.0%}".replace("%", " %")
-            )
+            share = shares[position]
+            carried = "" if share is None else f", the pair that is followed carries {100 * share:.0f} %"
+            axes.set_title(f"At {position:+.2f} mm{carried}")
             (canvas := FigureCanvasAgg(figure)).draw()
             pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     # Each frame stays for as long as the gears take to reach the next.

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .._result import Result
+from .figures import save
 from .render_job import RendererError
 
 ANIMATION = "mesh_cycle.gif"
@@ -43,7 +44,7 @@ CAPTIONS = {
 def draw_pictures(result: Result, folder: Path) -> list[str]:
     """Draw every picture that the result has the data for. Returns warnings."""
     try:
-        (_draw if result.fem or result.curves else _sketch)(result, folder)
+        _draw(result, folder)
     except RendererError as error:
         return [
             f"The stress pictures could not all be drawn: the renderer stopped ({error}). The numbers are "
@@ -56,23 +57,18 @@ def draw_pictures(result: Result, folder: Path) -> list[str]:
     return []
 
 
-def _sketch(result: Result, folder: Path) -> None:
-    from .sketch import sketches
-
-    for name, image in sketches(result):
-        image.save(folder / name, compress_level=1)
-
-
 def _draw(result: Result, folder: Path) -> None:
-    from .animation import animate  # loads Matplotlib
-    from .figures import save
-    from .plots import plots
-    from .scenes import scenes
+    from .plots import plots  # loads Matplotlib
 
     with ExitStack() as stack:
-        stressed = any(np.nan_to_num(field.nodal_stress.von_mises).any() for field in result.fields.values())
-        rendered = stack.enter_context(scenes(result)) if stressed else iter(())
-        for name, figure in chain(plots(result), rendered):
+        figures = plots(result)
+        if any(np.nan_to_num(field.nodal_stress.von_mises).any() for field in result.fields.values()):
+            from .scenes import scenes
+
+            figures = chain(figures, stack.enter_context(scenes(result)))
+        for name, figure in figures:
             save(figure, folder / name)
     if len(result.frames) > 1 and result.fields:
+        from .animation import animate
+
         animate(result, folder / ANIMATION)

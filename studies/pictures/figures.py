@@ -1,9 +1,19 @@
-"""What every Matplotlib figure shares: its size, its text, and how it is saved."""
+"""What every Matplotlib figure shares: its size, grid, legend and text, and how it is saved."""
 
+import math
 import threading
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from matplotlib.figure import Figure
+from ...meshes.arrays import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: Figures under the names of their files.
+Figures = Iterator[tuple[str, "Figure"]]
 
 #: Matplotlib's fonts and its parser of mathematics are shared by all threads.
 DRAWING = threading.RLock()
@@ -14,10 +24,37 @@ def plain(text: str) -> str:
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def new_figure(width: float = 7.2, height: float = 5.4) -> Figure:
+def new_figure(width: float = 7.2, height: float = 5.4) -> "Figure":
+    from matplotlib.figure import Figure  # slow to load, so not before something is drawn
+
     return Figure(figsize=(width, height), dpi=150, layout="constrained")
 
 
-def save(figure: Figure, path: Path) -> None:
+def chart(
+    count: int = 1, *, across: int = 1, size: tuple[float, float] = (7.2, 5.4), ruled: bool = True, **options: Any
+) -> tuple["Figure", list["Axes"]]:
+    """A figure with so many panels, in rows of `across`. The `options` are those of `subplots`."""
+    figure = new_figure(*size)
+    panels = list(figure.subplots(math.ceil(count / across), across, squeeze=False, **options).flat)
+    for axes in panels[count:]:
+        axes.remove()
+    for axes in panels[:count] if ruled else ():
+        axes.grid(alpha=0.3)
+    return figure, panels[:count]
+
+
+def legend_below(figure: "Figure", columns: int, of: "Axes | None" = None, **options: Any) -> None:
+    """Of every curve, or of those in one panel where the others repeat them."""
+    entries = of.get_legend_handles_labels() if of else ()
+    figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False, **options)
+
+
+def mark_unbounded(axes: "Axes", x: Array, label: str, height: float = 0.96, **style: Any) -> None:
+    """Arrowheads near the top of a panel, at the places that have no finite value."""
+    style = style or {"color": "black", "mfc": "white"}
+    axes.plot(x, [height] * len(x), "^", transform=axes.get_xaxis_transform(), label=label, **style)
+
+
+def save(figure: "Figure", path: Path) -> None:
     with DRAWING:
         figure.savefig(path, pil_kwargs={"compress_level": 3})

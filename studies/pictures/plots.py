@@ -1,6 +1,7 @@
 """Line plots of a result: pressure along the contact, stress against depth, and convergence."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,177 +9,195 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from ...analytic.hertz import EllipticalContact, LineContact
-from .._quantities import QUANTITIES
-from .._result import Result
+from ...fem import Field
+from ...meshes.arrays import Array
+from .._labels import QUANTITIES
+from .._result import ModelResult, Result
 from ..kinds import Assembly
-from ..kinds.case_file import assembly_of
-from ..output.rating_tables import states
 from ..output.wording import model_name, position_label
-from .colours import SERIES, styles
-from .cycle_plot import cycle_plot
-from .figures import new_figure
-from .mesh_plots import draw_laid_curves, mesh_plots
-from .solid_plots import line_plot, map_plot
+from .colours import SERIES, STYLES, styles
+from .contacts import at_nodes, contact_of, exact_assembly, nodes_of, pressure_title
+from .figures import Figures, chart, legend_below, plain
+from .position_plots import cycle_plot, positions_plot
+from .solid_plots import line_plot, map_plot, semi_axes
 
 _COMPONENTS = (("Along the surface", "#0072b2"), ("Normal to it", "#d55e00"), ("Maximum shear", "#000000"))
+_CONVERGING = ("peak_pressure", "half_width", "semi_major", "max_shear", "centre_pressure")
+_MOST_PANELS = 6
 
 
-def plots(result: Result) -> Iterator[tuple[str, Figure]]:
-    if result.kind == "mesh":
-        yield from mesh_plots(result)
-        return
-    if result.pressure_map:
+def plots(result: Result) -> Figures:
+    """Every plot that the result holds the numbers for."""
+    if result.pressure_map or ("z_mm" in result.pressure and nodes_of(result)[1].any()):
         yield "pressure_map.png", map_plot(result)
     if result.line:
         yield "line.png", line_plot(result)
     if any(column.endswith("_MPa") for column in result.pressure):
         yield "pressure.png", pressure_plot(result)
-    if any(column.endswith("_traction_MPa") for column in result.pressure):
+    if any(column.endswith("_traction_MPa") for column in result.pressure) and not at_nodes(result):
         yield "traction.png", traction_plot(result)
-    if len(result.points) > 1 and result.fem and result.fem.load_share:
+    if len(result.points) > 1 and any("load_share" in (point["fem"] or {}) for point in result.points):
         yield "cycle.png", cycle_plot(result)
-    elif len(result.points) > 1:
+    elif len(result.points) > 1 and (result.fem or any(model.peak_pressure for model in result.models.values())):
         yield "positions.png", positions_plot(result)
-    if result.fields:
+    if result.fields and exact_assembly(result):
         yield "depth.png", depth_plot(result)
-        yield "convergence.png", convergence_plot(result)
+        if any(map(result.refinement[-1].get, _CONVERGING)):
+            yield "convergence.png", convergence_plot(result)
 
 
 def pressure_plot(result: Result) -> Figure:
-    figure = new_figure()
-    axes = figure.subplots()
-    _draw_curves(axes, result, "_MPa")
-    draw_laid_curves(axes, result)
-    title = f"Contact pressure: {result.kind}" + ("" if result.position is None else f", at {result.position:.6g} mm")
-    if result.fem and result.fem.peak_pressure.singular and not result.pressure_map:
-        # The mesh alone sets the height of the spike, so it is left to run off the top.
-        fem, position = result.pressure["fem_MPa"], result.pressure["position_mm"]
-        others = [model.peak_pressure or 0 for model in result.models.values()]
-        axes.set_ylim(top=1.1 * max(3 * float(np.average(fem, weights=np.gradient(position))), *others))
-        title += " (unbounded at the edge)"
-    axes.set(title=title, ylabel="Pressure, MPa")
-    axes.set_ylim(bottom=0)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    """A panel for each contact in the table. The first is the governing one, with the models and curves over it."""
+    worst = contact_of(result)
+    others = [index for index in range(len(result.contacts)) if index != worst and at_nodes(result)]
+    shown = [worst, *others][:_MOST_PANELS]
+    figure, panels = chart(len(shown), size=(7.2, 2.4 + 3 * len(shown)))
+    for axes, index in zip(panels, shown, strict=True):
+        rows = slice(None) if index is None else result.pressure["contact"] == index
+        table = {name: values[rows] for name, values in result.pressure.items()}
+        _draw_curves(axes, result, table, "_MPa", governs=index == worst)
+        if index is not None and result.contacts[index].stick_share is not None:
+            _draw_nodal_friction(axes, table)
+        if index == worst:
+            _draw_laid_curves(axes, result)
+        top = 1.06 * max(axes.dataLim.y1, 0) or 1
+        if result.fem and result.fem.peak_pressure.singular and index is None and not result.pressure_map:
+            # The mesh alone sets the height of the spike, so it is left to run off the top.
+            mean = float(np.average(table["fem_MPa"], weights=np.gradient(table["position_mm"])))
+            top = 1.1 * max([3 * mean, *(model.peak_pressure or 0 for model in result.models.values())])
+        axes.set(ylabel="Pressure, MPa", ylim=(0, top))
+        axes.set_title(pressure_title(result, index), wrap=True)
+    legend_below(figure, 3, panels[0])
     return figure
 
 
 def traction_plot(result: Result) -> Figure:
-    figure = new_figure()
-    axes = figure.subplots()
-    _draw_curves(axes, result, "_traction_MPa")
-    if "fem_sticks" in result.pressure:
-        position, pressure = result.pressure["position_mm"], result.pressure["fem_MPa"]
-        limit = assembly_of(result).contacts[0].friction * pressure
+    figure, (axes,) = chart()
+    _draw_curves(axes, result, result.pressure, "_traction_MPa")
+    if "fem_sticks" in result.pressure and (assembly := exact_assembly(result)):
+        position, limit = result.pressure["position_mm"], assembly.contacts[0].friction * result.pressure["fem_MPa"]
         axes.plot(position, limit, position, -limit, color="grey", lw=1, zorder=1)
         axes.lines[-1].set_label("Friction × pressure")
         if (sticks := result.pressure["fem_sticks"] > 0).any():
             axes.fill_between(position, -limit, limit, where=sticks, color="#56b4e9", alpha=0.25, lw=0, label="Sticks")
-    axes.set(title=f"Shear traction: {result.kind}", ylabel="Traction, MPa")
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    axes.set(title=plain(f"Shear traction: {result.kind}"), ylabel="Traction, MPa")
+    legend_below(figure, 2)
     return figure
 
 
-def _draw_curves(axes: Axes, result: Result, suffix: str) -> None:
-    """Every column of pressure.csv that has this suffix, against position."""
-    position, angle = result.pressure["position_mm"], result.pressure.get("angle_deg")
+def _draw_curves(axes: Axes, result: Result, table: Mapping[str, Array], suffix: str, *, governs: bool = True) -> None:
+    """Every column of the table that has this suffix, against position. Models are of the contact that `governs`."""
+    position, angle = table["position_mm"], table.get("angle_deg")
     shown = np.zeros(len(position), dtype=bool)
     for name, (colour, dashes) in styles(result.models).items():
-        if (values := result.pressure.get(name + suffix)) is not None:
-            label = model_name(name) + (f": {result.models[name].verdict}" if result.fem and name != "fem" else "")
-            axes.plot(position, values, color=colour, linestyle=dashes, label=label, lw=2.6 if name == "fem" else 1.6)
-            shown |= result.pressure[f"{name}_MPa"] > 0
-    laid = [x for curve in result.curves for x, value in zip(curve.position, curve.pressure, strict=True) if value > 0]
-    if np.ptp(reach := np.concatenate([position[shown], laid, [0]])):
+        if name + suffix not in table or not (governs or name == "fem"):
+            continue
+        if name == "fem" and at_nodes(result):
+            axes.plot(position, table[name + suffix], _dots(table), color=colour, ms=4, label="Pressure at the nodes")
+            shown |= np.convolve(table["fem_MPa"], np.ones(7))[3:-3] > 0  # with three nodes beyond each edge
+            continue
+        label = model_name(name) + (f": {result.models[name].verdict}" if result.fem and name != "fem" else "")
+        width = 2.6 if name == "fem" else 1.6
+        axes.plot(position, table[name + suffix], color=colour, linestyle=dashes, label=label, lw=width)
+        shown |= table[f"{name}_MPa"] > 0
+    laid = [np.compress(np.greater(curve.pressure, 0), curve.position) for curve in result.curves if governs]
+    if len(reach := np.concatenate([position[shown], *laid])) and np.ptp(reach):
         axes.set_xlim(np.array([reach.min(), reach.max()]) + 0.06 * np.ptp(reach) * np.array([-1, 1]))
-    axes.set_xlabel(position_label(result))
+    axes.set_xlabel("Distance from the centre, mm" if "z_mm" in table else position_label(result))
     if angle is not None:
         degrees = angle[-1] / position[-1]
         scales = (lambda x: np.multiply(x, degrees), lambda a: np.divide(a, degrees))
         axes.secondary_xaxis("top", functions=scales).set_xlabel("Angle from the line of load, degrees")
-    axes.grid(alpha=0.3)
 
 
-def positions_plot(result: Result) -> Figure:
-    figure = new_figure()
-    axes = figure.subplots()
-    for (state, found), (colour, marker) in zip(states(result).items(), SERIES[:2] + SERIES[-1:], strict=False):
-        x, points = zip(*sorted(found.items()), strict=True)
-        hertz = np.array([point["models"]["hertz"]["peak_pressure"] for point in points], dtype=float)
-        state = f", {state}" * (len(states(result)) > 1)
-        axes.plot(x, hertz, "--" if result.fem else f"{marker}--", color=colour, label=f"Hertz{state}")
-        if result.fem:
-            peaks = [point["fem"]["peak_pressure"] for point in points]
-            values, errors = (np.array([peak[key] for peak in peaks], dtype=float) for key in ("value", "error"))
-            axes.errorbar(x, values, errors, fmt=marker, color=colour, label=f"Finite elements{state}")
-    axes.set(title=f"Peak pressure along the path: {result.kind}", xlabel="Position, mm", ylabel="Peak pressure, MPa")
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
+def _dots(table: Mapping[str, Array]) -> str:
+    """The nodes of a surface have no order, so no line joins them."""
+    return "." if "z_mm" in table else ".-"
+
+
+def _draw_nodal_friction(axes: Axes, table: Mapping[str, Array]) -> None:
+    """At nodes the traction has a size and no sign, so it shares the pressure's scale."""
+    x, traction = table["position_mm"], table["fem_traction_MPa"]
+    axes.plot(x, traction, _dots(table), color="#0072b2", ms=3, label="Size of the shear traction")
+    if len(stuck := x[table["fem_sticks"] > 0]):
+        axes.plot(stuck, 0 * stuck, "|", color="#009e73", clip_on=False, label="Sticks")
+
+
+def _draw_laid_curves(axes: Axes, result: Result) -> None:
+    """Those from CSV files, and the peak of each of the user's models that has no curve."""
+    for curve, (colour, marker) in zip(result.curves, cycle(SERIES[1:]), strict=False):
+        size = 5 if len(curve.position) < 80 else 2
+        axes.plot(curve.position, curve.pressure, marker, color=colour, mfc="none", ms=size, label=plain(curve.name))
+    for name, model in result.models.items():
+        if f"{name}_MPa" not in result.pressure and model.peak_pressure and name not in STYLES:
+            colour, dashes = styles(result.models)[name]
+            label = f"{model_name(name)}'s peak: {model.verdict}"
+            axes.axhline(model.peak_pressure, color=colour, linestyle=dashes, lw=1.6, label=label)
 
 
 def depth_plot(result: Result) -> Figure:
-    assembly, figure = assembly_of(result), new_figure()
-    elastic = [name for name in assembly.touching if name in assembly.elastic]
-    for axes, name in zip(figure.subplots(1, len(elastic), squeeze=False)[0], elastic, strict=True):
+    assembly = exact_assembly(result)
+    assert assembly is not None
+    elastic = [name for name in assembly.touching if not result.fields[name].material.rigid]
+    figure, panels = chart(len(elastic), across=len(elastic))
+    for axes, name in zip(panels, elastic, strict=True):
         _draw_depth(axes, result, assembly, name)
-        axes.set(title=name, xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
+        axes.set(title=plain(name), xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
     figure.suptitle("Stress under the middle of the contact")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    legend_below(figure, 4, panels[-1])
     return figure
 
 
 def _draw_depth(axes: Axes, result: Result, assembly: Assembly, name: str) -> None:
-    field, last = result.fields[name], result.refinement[-1]
-    if assembly.solid:
-        table = result.pressure_map
+    last = result.refinement[-1]
+    if table := result.pressure_map:
         middle = [(table[key].min() + table[key].max()) / 2 for key in ("across_mm", "along_mm")]
         start, (tangent, up, _) = assembly.parts[name].axes(middle)
     else:
         start, tangent = assembly.parts[name].place(last.get("contact_offset") or 0)
         up = np.array([-tangent[1], tangent[0]])
-    inward, half_width = (
-        up * (1 if name == assembly.touching[0] else -1),
-        last.get("half_width") or last.get("semi_minor"),
-    )
+    inward = up if name == assembly.touching[0] else -up
+    half_width = last.get("half_width") or last.get("semi_minor") or 0
     # A solid pin's load acts at its centre, so the line stops short of it.
-    depth = np.linspace(0, min(3 * (half_width or 0), 0.75 * assembly.radius), 301)
-    stress = field.stress(start + depth[:, None] * inward)
-    along = stress.along(tangent)
-    for values, (label, colour) in zip((along, stress.along(up), stress.max_shear), _COMPONENTS, strict=True):
+    depth = np.linspace(0, min(3 * half_width, 0.75 * assembly.radius), 301)
+    found = np.full((len(_COMPONENTS), len(depth)), np.nan)
+    # The line may pass on into parts that are bonded to the body, which have fields of their own.
+    for own in (name, *(other for other in result.fields if other not in assembly.touching)):
+        stress = result.fields[own].stress(start + depth[:, None] * inward)
+        found = np.where(np.isnan(found), [stress.along(tangent), stress.along(up), stress.max_shear], found)
+    for values, (label, colour) in zip(found, _COMPONENTS, strict=True):
         axes.plot(values, depth, color=colour, label=label, lw=2)
-    depth = depth[np.isfinite(along)] if np.isfinite(along).sum() > 1 else depth
-    hertz = result.models.get("hertz")
-    if hertz and hertz.peak_pressure:
-        if hertz.semi_major and hertz.semi_minor:
-            ellipse = EllipticalContact(hertz.semi_major, hertz.semi_minor, hertz.peak_pressure, 0.0, 0.0)
-            exact = ellipse.stress(0, 0, depth, nu=field.material.nu)
-            across = exact.yy
-        else:
-            exact = LineContact(hertz.half_width, hertz.peak_pressure).stress(
-                0, depth, nu=field.material.nu, plane=field.plane
-            )
-            across = exact.xx
-        for values, (_, colour) in zip((across, exact.zz, exact.max_shear), _COMPONENTS, strict=True):
+    depth = depth[np.isfinite(found[0])] if np.isfinite(found[0]).sum() > 1 else depth
+    if (hertz := result.models.get("hertz")) and hertz.peak_pressure and (hertz.half_width or hertz.semi_minor):
+        for values, (_, colour) in zip(_under_hertz(hertz, result.fields[name], depth), _COMPONENTS, strict=True):
             axes.plot(values, depth, color=colour, linestyle="--", lw=1)
         axes.lines[-1].set_label("Hertz")
     axes.set_ylim(depth[-1], 0)
     axes.locator_params(axis="x", nbins=5)
-    axes.grid(alpha=0.3)
+
+
+def _under_hertz(hertz: ModelResult, field: Field, depth: Array) -> tuple[Array, Array, Array]:
+    """The `_COMPONENTS`. In axisymmetry the half-width is the radius of a circle."""
+    halves = semi_axes(hertz) or ((hertz.half_width, hertz.half_width) if field.axisymmetric else None)
+    if halves is None:
+        line = LineContact(hertz.half_width, hertz.peak_pressure)
+        exact = line.stress(0, depth, nu=field.material.nu, plane=field.plane)
+        return exact.xx, exact.zz, exact.max_shear
+    exact = EllipticalContact(*halves, hertz.peak_pressure, 0.0, 0.0).stress(0, 0, depth, nu=field.material.nu)
+    return exact.yy, exact.zz, exact.max_shear
 
 
 def convergence_plot(result: Result) -> Figure:
     last = result.refinement[-1]
+    known = {name: value for name in _CONVERGING if (value := last.get(name))}
     # A quantity that the geometry fixes, such as the width of a closed fit, has nothing to show.
     moving = [
         name
-        for name, value in last.items()
-        if value and any(abs((level[name] or 0) / value - 1) > 1e-9 for level in result.refinement)
+        for name, value in known.items()
+        if any(abs((level[name] or 0) / value - 1) > 1e-9 for level in result.refinement)
     ]
-    names = [
-        name for name in ("peak_pressure", "half_width", "semi_major", "max_shear", "centre_pressure") if name in moving
-    ][:3] or ["centre_pressure"]
-    figure = new_figure()
-    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    names = moving[:3] or list(known)[-1:]
+    figure, panels = chart(len(names), sharex=True)
     dofs = [level["dofs"] or 0 for level in result.refinement]
     for axes, name in zip(panels, names, strict=True):
         estimate = getattr(result.fem, name)
@@ -187,11 +206,10 @@ def convergence_plot(result: Result) -> Figure:
         if estimate.error:
             bar = 100 * estimate.error / estimate.value
             axes.axhspan(-bar, bar, color="#0072b2", alpha=0.2, label="Error bar of the last")
-        axes.set(xscale="log", ylabel=f"{QUANTITIES[name].label.removesuffix(' near the contact')}, %")
-        axes.grid(alpha=0.3)
+        axes.set(xscale="log", ylabel=f"{QUANTITIES[name][0].removesuffix(' near the contact')}, %")
     axes.set_xticks(dofs, [f"{count:,}" for count in dofs])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel("Unknowns")
     figure.suptitle("Convergence: difference from the last mesh")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    legend_below(figure, 2, axes)
     return figure

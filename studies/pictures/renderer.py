@@ -92,7 +92,7 @@ def look_from_corner(plotter: pv.Plotter, centre: NDArray[np.float64], half_size
     plotter.reset_camera_clipping_range()
 
 
-def look_down(plotter: pv.Plotter, centre: tuple[float, float], half_height: float) -> None:
+def look_down(plotter: pv.Plotter, centre: NDArray[np.float64], half_height: float) -> None:
     plotter.camera_position = [(*centre, half_height), (*centre, 0), (0, 1, 0)]
     plotter.camera.parallel_projection, plotter.camera.parallel_scale = True, half_height
     plotter.camera.clipping_range = (0.5 * half_height, 1.5 * half_height)
@@ -108,7 +108,7 @@ def _draw_plane(plotter: pv.Plotter, scene: Scene) -> Iterator[str]:
             lines, width = (grids[name].extract_all_edges(), 1) if shot == "mesh" else (outlines[name], 2)
             plotter.add_mesh(surfaces[name], name=name, lighting=False, **options, **_PLAIN)
             plotter.add_mesh(lines.translate((0, 0, 0.01)), name=f"{name} lines", line_width=width, **_LINES)
-        look_down(plotter, (0, 0), 1)
+        look_down(plotter, np.zeros(2), 1)
         yield shot
 
 

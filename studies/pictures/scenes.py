@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from .._result import Result
-from .figures import plain
+from .figures import Figures, plain
+from .frames import ASPECT, Frame
 from .render_job import rendered
-from .solid_view import Box
-from .stress_view import ASPECT, LABELS, RIGID_COLOUR, Frame, Scale, StressView
+from .stress_view import LABELS, RIGID_COLOUR, Scale, StressView
 
 if TYPE_CHECKING:
     from .renderer import Scene
@@ -30,7 +30,7 @@ _BODY_COLOURS = ("#fbe3c5", "#cfe4f5", "#d8ecd0", "#ead5ee", "#f7f0b5", "#f4cccc
 
 
 @contextmanager
-def scenes(result: Result) -> Iterator[Iterator[tuple[str, Figure]]]:
+def scenes(result: Result) -> Iterator[Figures]:
     """Start the renderer, and give the figures as their images arrive."""
     view = StressView(result)
     with rendered({place: _scene(view, place) for place in view.frames}) as images:
@@ -64,12 +64,12 @@ def _scene(view: StressView, place: str) -> "Scene":
                 for name, own in paints.items()
             }
         scene["shots"][shot] = {name: paints[name] for name in shapes}
-    if isinstance(frame, Box) and not frame.whole:
+    if frame.solid and not frame.whole:
         scene["box"], scene["cut"] = frame.drawn_sizes, frame.cut * frame.drawn_sizes[2] / frame.half_sizes[2]
     return scene
 
 
-def _figure(view: StressView, shot: str, frame: Frame | Box, image: NDArray[np.uint8]) -> Figure:
+def _figure(view: StressView, shot: str, frame: Frame, image: NDArray[np.uint8]) -> Figure:
     figure, axes = framed(image, frame)
     title = f"{LABELS.get(shot, 'Mesh')} {frame.title}"
     if shot == "surfaces":
@@ -87,12 +87,12 @@ def _figure(view: StressView, shot: str, frame: Frame | Box, image: NDArray[np.u
     return figure
 
 
-def framed(image: NDArray[np.uint8], frame: Frame | Box, dpi: int = 150) -> tuple[Figure, Axes]:
+def framed(image: NDArray[np.uint8], frame: Frame, dpi: int = 150) -> tuple[Figure, Axes]:
     """A rendered image between its axes, with room for a title and a scale."""
     figure = Figure(figsize=(7.2, 5.4), dpi=dpi)
     axes = figure.add_axes((0.12, 0.10, 0.82 * ASPECT * 5.4 / 7.2, 0.82))
     shown = Image.fromarray(image).resize(np.round(axes.bbox.size).astype(int).tolist(), Image.Resampling.LANCZOS)
-    if isinstance(frame, Box):
+    if frame.solid:
         axes.imshow(shown, interpolation="nearest", aspect="auto")
         axes.set(xticks=[], yticks=[], xlabel=frame.caption, frame_on=False)
     else:

@@ -3,48 +3,78 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._result import Result
+from .._result import ModelResult, Result
 from ..output.wording import model_name
 from .colours import STYLES, styles
-from .figures import new_figure
+from .contacts import contact_of, nodes_of, pressure_title
+from .figures import chart, legend_below, new_figure
 
 
 def map_plot(result: Result) -> Figure:
-    table, hertz = result.pressure_map, result.models["hertz"]
-    across, along = np.unique(table["across_mm"]), np.unique(table["along_mm"])
-    pressure = table["fem_MPa"].reshape(len(across), -1)
+    figure = new_figure()
     singular = bool(result.fem and result.fem.peak_pressure.singular)
-    top = min(pressure.max(), 2 * np.median(pressure.max(axis=0))) if singular else pressure.max()
-    axes = (figure := new_figure()).subplots()
-    # The edge is smeared over an element, so the faintest pressures are left white.
-    levels = np.linspace(0.04 * top, top, 49)
-    picture = axes.contourf(along, across, pressure, levels, cmap="viridis", extend="max" if singular else "neither")
+    axes, picture = _map_on_grid(figure, result, singular) if result.pressure_map else _map_at_nodes(figure, result)
     figure.colorbar(picture, label="Pressure, MPa", ticks=MaxNLocator(7))
-    style: dict[str, Any] = {"color": STYLES["hertz"][0], "linestyle": "--", "lw": 2}
-    halves = (hertz.semi_major or hertz.half_length, hertz.semi_minor or hertz.half_width)
-    if halves[0] and halves[1]:
-        turn, centre = np.linspace(0, 2 * np.pi, 181), hertz.peak_along or 0
-        axes.plot(centre + halves[0] * np.cos(turn), halves[1] * np.sin(turn), label="Hertz's ellipse", **style)
-    elif hertz.half_width:
-        edges = hertz.half_width * np.array([1, 1, np.nan, -1, -1])
-        axes.plot(result.line["along_mm"][[0, -1, 0, 0, -1]], edges, label="Hertz's strip", **style)
-    axes.use_sticky_edges = False
-    true_shape = np.ptp(along) < 4 * np.ptp(across)
-    axes.set(xlabel="Along, mm", ylabel="Across, mm", aspect="equal" if true_shape else "auto")
-    axes.set_title("Contact pressure" + " (unbounded at the edge)" * singular + ", not to scale" * (not true_shape))
-    if axes.lines:
-        figure.legend(loc="outside lower center", frameon=False)
+    stretched = axes.get_aspect() == "auto"
+    axes.set_title(pressure_title(result, contact_of(result)) + ", not to scale" * stretched, wrap=True)
+    if axes.get_legend_handles_labels()[0]:
+        legend_below(figure, 1)
     return figure
 
 
+def _map_on_grid(figure: Figure, result: Result, singular: bool) -> tuple[Axes, Any]:
+    table, axes = result.pressure_map, figure.subplots()
+    across, along = np.unique(table["across_mm"]), np.unique(table["along_mm"])
+    pressure = table["fem_MPa"].reshape(len(across), -1)
+    top = min(pressure.max(), 2 * np.median(pressure.max(axis=0))) if singular else pressure.max()
+    # The edge is smeared over an element, so the faintest pressures are left white.
+    levels = np.linspace(0.04 * top, top, 49)
+    picture = axes.contourf(along, across, pressure, levels, cmap="viridis", extend="max" if singular else "neither")
+    style: dict[str, Any] = {"color": STYLES["hertz"][0], "linestyle": "--", "lw": 2}
+    if (hertz := result.models.get("hertz")) and (halves := semi_axes(hertz)):
+        turn, centre = np.linspace(0, 2 * np.pi, 181), hertz.peak_along or 0
+        axes.plot(centre + halves[0] * np.cos(turn), halves[1] * np.sin(turn), label="Hertz's ellipse", **style)
+    elif hertz and hertz.half_width and result.line:
+        edges = hertz.half_width * np.array([1, 1, np.nan, -1, -1])
+        axes.plot(result.line["along_mm"][[0, -1, 0, 0, -1]], edges, label="Hertz's strip", **style)
+    axes.use_sticky_edges = False
+    axes.set(xlabel="Along, mm", ylabel="Across, mm", aspect="equal" if np.ptp(along) < 4 * np.ptp(across) else "auto")
+    return axes, picture
+
+
+def _map_at_nodes(figure: Figure, result: Result) -> tuple[Axes, Any]:
+    """Flat where the contact nearly is, and otherwise in space."""
+    points, pressure = nodes_of(result)
+    loaded = points[pressure > 0]
+    spans, room = np.ptp(loaded, axis=0), 0.3 * np.ptp(loaded, axis=0).max()
+    kept = np.all((points >= loaded.min(axis=0) - room) & (points <= loaded.max(axis=0) + room), axis=1)
+    if spans.min() >= 0.3 * np.median(spans) or kept.sum() <= 3:
+        space = figure.add_subplot(projection="3d", xlabel="x, mm", ylabel="y, mm", zlabel="z, mm")
+        dots = space.scatter(*points[kept].T, c=pressure[kept], cmap="viridis", vmin=0, depthshade=False)
+        space.set_aspect("equal")
+        return space, dots
+    axes, seen = figure.subplots(), [axis for axis in range(3) if axis != spans.argmin()]
+    x, y = points[kept][:, seen].T
+    picture = axes.tricontourf(x, y, pressure[kept], np.linspace(0, 1.001 * pressure.max(), 41))
+    axes.plot(x, y, ".", color="white", ms=1.5, alpha=0.6)
+    axes.set(xlabel=f"{'xyz'[seen[0]]}, mm", ylabel=f"{'xyz'[seen[1]]}, mm")
+    axes.set_aspect("equal" if spans.max() < 4 * np.median(spans) else "auto")
+    return axes, picture
+
+
+def semi_axes(model: ModelResult) -> tuple[float, float] | None:
+    """Along and across, if the model's contact is an ellipse."""
+    along, across = model.semi_major or model.half_length, model.semi_minor or model.half_width
+    return (along, across) if along and across else None
+
+
 def line_plot(result: Result) -> Figure:
-    along, (upper, lower) = (
-        result.line["along_mm"],
-        (figure := new_figure()).subplots(2, sharex=True, height_ratios=(2, 1)),
-    )
+    figure, (upper, lower) = chart(2, sharex=True, height_ratios=(2, 1))
+    along = result.line["along_mm"]
     upper.plot(along, result.line["fem_MPa"], color="black", lw=2.6, label="Finite elements")
     for name, model in result.models.items():
         colour, dashes = styles(result.models)[name]
@@ -64,6 +94,5 @@ def line_plot(result: Result) -> Figure:
     lower.set(xlabel="Distance along the line, mm", ylabel="Load, N/mm")
     for axes in (upper, lower):
         axes.set_ylim(bottom=0)
-        axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    legend_below(figure, 2)
     return figure

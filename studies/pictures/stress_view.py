@@ -1,8 +1,8 @@
-"""What the stress pictures and the interactive window share: frames, shapes and colour scales."""
+"""What the stress pictures and the interactive window share: shapes and colour scales."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +11,10 @@ from matplotlib.colors import Colormap, ListedColormap
 
 from ...fem import Field
 from ...meshes.arrays import Array, Mask
-from ...meshes.curves import as_point
 from .._result import Result
 from ..kinds import Assembly
-from ..kinds.case_file import assembly_of
-from ..verdicts.curves import governing_rows
-from .solid_view import Box, boxes, mesh_boxes
+from .contacts import exact_assembly
+from .frames import Frame, frames_of
 
 if TYPE_CHECKING:
     from .renderer import Shape
@@ -24,34 +22,10 @@ if TYPE_CHECKING:
 
 LABELS = {"von_mises": "Von Mises stress", "max_shear": "Maximum shear", "fringes": "Photoelastic fringes"}
 RIGID_COLOUR = "#c8ccd0"
-ASPECT = 1.15  # of a frame: width over height
 
 _FRINGES = 10
 _DECADES = 3
 _UNEQUAL = 3  # one body's stress over the other's, beyond which each gets its own scale
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The part of the plane in view. A `whole` frame shows whole bodies, and takes a logarithmic scale."""
-
-    centre: tuple[float, float]
-    half_height: float
-    whole: bool
-    title: str = ""
-
-    @property
-    def half_sizes(self) -> Array:
-        return np.array([ASPECT * self.half_height, self.half_height])
-
-    def contains(self, points: Array, factor: float = 1) -> Mask:
-        return np.asarray(np.all(np.abs(points - self.centre) <= factor * self.half_sizes, axis=-1))
-
-    def drawn(self, points: Array) -> Array:
-        return (points - self.centre) / self.half_height
-
-    def touches(self, cells: Array) -> Mask:
-        return np.asarray(self.contains(cells, 2).any(axis=1))
 
 
 @dataclass(frozen=True)
@@ -87,26 +61,17 @@ class StressView:
         self._values = {name: _values(field) for name, field in self.fields.items() if not field.material.rigid}
         self._singular = bool(result.fem and result.fem.peak_pressure.singular)
         self.quantities = [name for name in LABELS if name != "fringes" or not self.solid]
-        self.frames: Mapping[str, Frame | Box]
-        if result.contacts:
-            # Any point load or sharp corner of a user's mesh is among its few highest nodes.
-            stresses = {name: own["von_mises"] for name, own in self._values.items()}
-            self._regular = {name: own <= np.percentile(own, 99) for name, own in stresses.items()}
-            self.frames = (mesh_boxes if self.solid else _mesh_frames)(result)
-        else:
-            assembly = assembly_of(result)
-            self._regular = {
-                name: assembly.singular_margin(name, self.fields[name].points) > 0 for name in self._values
-            }
-            self.frames = (boxes if self.solid else _frames)(result, assembly)
+        assembly = exact_assembly(result)
+        self._regular = {name: self._is_regular(name, assembly) for name in self._values}
+        self.frames = frames_of(result, assembly)
 
-    def bodies(self, frame: Frame | Box) -> list[str]:
+    def bodies(self, frame: Frame) -> list[str]:
         return [name for name, field in self.fields.items() if frame.contains(field.points).any()]
 
-    def shape(self, name: str, frame: Frame | Box) -> "Shape":
+    def shape(self, name: str, frame: Frame) -> "Shape":
         return shape_in(frame, self.fields[name], self._values.get(name, {}))
 
-    def scales(self, quantity: str, frame: Frame | Box) -> list[Scale]:
+    def scales(self, quantity: str, frame: Frame) -> list[Scale]:
         tops = {name: self._top(name, quantity, frame) for name in self.bodies(frame) if name in self._values}
         tops = {name: max(top, 1e-6 * max(tops.values())) for name, top in tops.items()}  # one may bear no load
         apart = not frame.whole and len(tops) <= 3 and max(tops.values()) > _UNEQUAL * min(tops.values())
@@ -120,7 +85,14 @@ class StressView:
             options |= {name: scale.paint() for name in scale.bodies}
         return options
 
-    def _top(self, name: str, quantity: str, frame: Frame | Box) -> float:
+    def _is_regular(self, name: str, assembly: Assembly | None) -> Mask:
+        """The nodes that are clear of point loads and sharp corners. Any that is not known is among the highest."""
+        if assembly and name in assembly.parts:
+            return assembly.singular_margin(name, self.fields[name].points) > 0
+        stress = self._values[name]["von_mises"]
+        return np.asarray(stress <= np.percentile(stress, 99))
+
+    def _top(self, name: str, quantity: str, frame: Frame) -> float:
         """The highest stress worth a colour of its own."""
         field, values = self.fields[name], self._values[name][quantity]
         if quantity == "fringes" and frame.whole:
@@ -134,7 +106,7 @@ class StressView:
         # Where the contact itself is singular, its edge holds a good part of the nodes.
         return float(np.percentile(regular, 80) if self._singular else regular.max())
 
-    def _scale(self, quantity: str, frame: Frame | Box, bodies: tuple[str, ...], top: float) -> Scale:
+    def _scale(self, quantity: str, frame: Frame, bodies: tuple[str, ...], top: float) -> Scale:
         highest = max(self._values[n][quantity][frame.contains(self.fields[n].points)].max() for n in bodies)
         top = min(highest, 1.5 * top) or top
         if quantity == "fringes":
@@ -153,7 +125,7 @@ class StressView:
         return Scale(quantity, bodies, colours, (bottom, top), frame.whole, highest > top)
 
 
-def shape_in(frame: Frame | Box, field: Field, values: Mapping[str, Array]) -> "Shape":
+def shape_in(frame: Frame, field: Field, values: Mapping[str, Array]) -> "Shape":
     """A body's cells near a frame, in half-heights from its centre, since OpenGL keeps few digits."""
     blocks = [cells if frame.whole else cells[frame.touches(field.points[cells])] for cells in field.blocks]
     nodes = np.unique(np.concatenate([cells.ravel() for cells in blocks]))
@@ -164,44 +136,9 @@ def shape_in(frame: Frame | Box, field: Field, values: Mapping[str, Array]) -> "
     }
 
 
-def _frames(result: Result, assembly: Assembly) -> dict[str, Frame]:
-    last, radius = result.refinement[-1], assembly.radius
-    angle = float(last["half_width"] or 0) / radius
-    middle, (x, y) = assembly.parts[assembly.touching[1]].place(last.get("contact_offset") or 0)
-    rise = radius * (1 - math.cos(angle)) if angle > 0.3 and assembly.angles else 0.0
-    reach = radius * min(2 * angle, max(0.9, 0.5 + 0.6 * angle), 1.7)
-    frames = {"contact": Frame(as_point(middle + np.array([-y, x]) * rise / 2), reach, False, "at the contact")}
-    for name in (name for name, part in assembly.parts.items() if part.close_up):
-        frames["body"] = _around(result.fields[name].points, 0.62, f"in the {name}")
-    everything = np.vstack([field.points for field in result.fields.values()])
-    frames["assembly"] = _around(everything, 0.52, "in the whole assembly")
-    return frames
-
-
-def _mesh_frames(result: Result) -> dict[str, Frame]:
-    everything = np.vstack([field.points for field in result.fields.values()])
-    whole, table = _around(everything, 0.52, "in the whole assembly"), governing_rows(result)
-    if not len(loaded := np.flatnonzero(table["fem_MPa"])):
-        return {"contact": replace(whole, whole=False), "assembly": whole}
-    points = np.column_stack([table["x_mm"], table["y_mm"]])[max(loaded[0] - 1, 0) : loaded[-1] + 2]
-    halved = table["position_mm"].min() >= 0
-    near = _around(points, 1.3 if halved else 1.0, "at the contact")
-    near = near if 0 < near.half_height < whole.half_height else whole
-    return {"contact": replace(near, whole=False, title="at the contact"), "assembly": whole}
-
-
-def _around(points: Array, share: float, title: str) -> Frame:
-    low, high = points.min(axis=0), points.max(axis=0)
-    return Frame(as_point((low + high) / 2), share * np.max((high - low) / [ASPECT, 1]), True, title)
-
-
 def _values(field: Field) -> dict[str, Array]:
     stress = field.nodal_stress
-    return {
-        "von_mises": stress.von_mises,
-        "max_shear": stress.max_shear,
-        "fringes": 2 * stress.in_plane_shear,
-    }
+    return {"von_mises": stress.von_mises, "max_shear": stress.max_shear, "fringes": 2 * stress.in_plane_shear}
 
 
 def _fringe_colours(count: int) -> Colormap:

@@ -9,11 +9,10 @@ import pyvista as pv
 
 from .._errors import CaseError
 from .._result import Result
+from .frames import Frame
 from .renderer import cuttable, grid, look_down, look_from_corner, skin, smooth
-from .solid_view import Box
-from .stress_view import LABELS, Frame, StressView
+from .stress_view import LABELS, StressView
 
-_MILLIMETRES = Frame((0.0, 0.0), 1.0, whole=True)
 _KEYS = {"von_mises": "von Mises", "max_shear": "shear", "fringes": "fringes"}
 _BAR = {
     "fmt": "%.3g",
@@ -35,14 +34,16 @@ class Window:
     def __init__(self, result: Result, plotter: pv.Plotter) -> None:
         self._view, self._plotter = StressView(result), plotter
         self._quantity, self._frame = "von_mises", self._view.frames["contact"]
-        if isinstance(self._frame, Box):
-            in_place = Box(self._frame.centre, self._frame.axes, np.ones(3), whole=True, title="")
-            shapes = {name: self._view.shape(name, in_place) for name in result.fields}
+        # In millimetres, and solids about the axes of their contact.
+        origin = self._frame.centre * self._frame.solid
+        in_place = Frame(origin, self._frame.axes, np.ones(len(origin)), whole=True)
+        shapes = {name: self._view.shape(name, in_place) for name in result.fields}
+        if self._frame.solid:
             self._solids = {name: cuttable(shape) for name, shape in shapes.items()}
             self._surfaces = {name: skin(cells) for name, cells in self._solids.items()}
             self._meshes = []
         else:
-            grids = {name: grid(self._view.shape(name, _MILLIMETRES)) for name in result.fields}
+            grids = {name: grid(shape) for name, shape in shapes.items()}
             self._surfaces = {name: smooth(cells) for name, cells in grids.items()}
             self._meshes = [plotter.add_mesh(cells.extract_all_edges(), color="grey") for cells in grids.values()]
             plotter.enable_2d_style()
@@ -88,9 +89,8 @@ class Window:
 
     def look_at(self, place: str) -> None:
         self._frame = self._view.frames[place]
-        if isinstance(self._frame, Box):
+        if self._frame.solid:
             contact = self._view.frames["contact"]
-            assert isinstance(contact, Box)
             middle, halves = contact.axes @ (self._frame.centre - contact.centre), self._frame.half_sizes
             bounds = np.column_stack([middle - halves, middle + halves]).ravel()
             self._plotter.clear_plane_widgets()
@@ -99,9 +99,9 @@ class Window:
             )
             look_from_corner(self._plotter, middle, halves)
         else:
-            look_down(self._plotter, self._frame.centre, self._frame.half_height)
+            look_down(self._plotter, self._frame.centre, self._frame.half_sizes[1])
             for actor in self._meshes:
-                actor.position = (0, 0, 0.01 * self._frame.half_height)
+                actor.position = (0, 0, 0.01 * self._frame.half_sizes[1])
         self.colour_by(self._quantity)
 
     def cut(self, normal: tuple[float, float, float], origin: tuple[float, float, float]) -> None:

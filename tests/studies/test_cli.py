@@ -4,13 +4,10 @@ import resource
 import signal
 import subprocess
 
-import numpy as np
 import pytest
-from PIL import Image, ImageColor
 
 from osculant.studies import load
 from osculant.studies.output.manifest import MANIFEST
-from osculant.studies.pictures.colours import styles
 
 
 def contents(folder):
@@ -24,19 +21,6 @@ def test_run_prints_tables_and_progress(osculant, tmp_path):
     assert "mesh 3" in done.stderr
     written = {"result.json", "pressure.csv", "fields.vtu", "report.html", MANIFEST}
     assert set(contents(tmp_path / "results/cylinders")) == written
-
-
-def test_closed_forms_alone_are_drawn_to_scale(osculant, tmp_path):
-    osculant("run", "roller-in-tooth", "--analytic-only", "--out", "out")
-    models = load(tmp_path / "out").models
-    plot = np.array(Image.open(tmp_path / "out/pressure.png").convert("RGB"))[:1090]
-    heights = {
-        name: 1090 - np.flatnonzero((plot == ImageColor.getrgb(colour)).all(axis=2).any(axis=1))[0]
-        for name, (colour, _) in styles(models).items()
-        if name in models
-    }
-    scale = heights["persson"] / models["persson"].peak_pressure
-    assert heights == pytest.approx({name: scale * model.peak_pressure for name, model in models.items()}, abs=5)
 
 
 def test_json_is_exactly_the_result_file(osculant, tmp_path):

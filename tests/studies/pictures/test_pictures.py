@@ -1,0 +1,85 @@
+"""The pictures follow what a result holds. Some results are altered into those that other kinds would give."""
+
+from dataclasses import replace
+
+import gmsh_models
+import numpy as np
+import pytest
+
+from osculant.fem import Field
+from osculant.studies import run
+from osculant.studies.pictures.drawing import draw_pictures
+from osculant.studies.pictures.plots import depth_plot, plots, pressure_plot
+from osculant.studies.pictures.stress_view import StressView
+
+
+def curves(axes):
+    return {line.get_label(): line.get_xydata() for line in axes.lines}
+
+
+def part_of(field, kept):
+    """The cells whose middles pass a test."""
+    cells = field.cells[kept(*field.points[field.cells].mean(axis=1).T)]
+    nodes = np.unique(cells)
+    own = np.searchsorted(nodes, cells)
+    return Field(field.points[nodes], own, field.displacement[nodes], field.material, field.plane)
+
+
+def without_models(result):
+    table = {name: column for name, column in result.pressure.items() if name.startswith(("position", "fem"))}
+    points = [point | {"models": {}} for point in result.points]
+    return result.model_copy(update={"models": {}, "pressure": table, "points": points, "rating": {}})
+
+
+def test_closed_forms_alone_are_drawn():
+    result = run("roller-in-tooth", analytic_only=True)
+    ((name, figure),) = plots(result)
+    tops = {label.lower(): points[:, 1].max() for label, points in curves(figure.axes[0]).items()}
+    assert name == "pressure.png"
+    assert tops == pytest.approx({name: model.peak_pressure for name, model in result.models.items()}, rel=1e-3)
+
+
+def test_positions_show_a_model_of_any_name():
+    result = run("involute-gears", analytic_only=True)
+    points = [point | {"models": {"mine": point["models"]["hertz"]}} for point in result.points]
+    renamed = result.model_copy(update={"points": points, "models": {"mine": result.models["hertz"]}})
+    drawn = curves(dict(plots(renamed))["positions.png"].axes[0])["Mine"]
+    assert np.nanmax(drawn[:, 1]) == result.models["hertz"].peak_pressure
+
+
+def test_a_cycle_with_no_model_and_no_rating_gets_every_picture(tmp_path):
+    result = without_models(run("involute-gears", overrides={"positions": [-2, -1], "tolerance": 0.05}))
+    assert draw_pictures(result, tmp_path) == []
+    expected = {"cycle.png", "mesh_cycle.gif", "pressure.png", "depth.png", "von_mises_contact.png"}
+    assert expected < {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_depth_plot_passes_on_into_a_bonded_part(shipped, tmp_path):
+    result = shipped("cylinders")
+    whole = result.fields["body2"]
+    split = {"body2": part_of(whole, lambda _, y: y > -0.25), "core": part_of(whole, lambda _, y: y <= -0.25)}
+    layered = result.model_copy(update={"fields": {**result.fields, **split}})
+    before, after = (curves(depth_plot(own).axes[1])["Normal to it"] for own in (result, layered))
+    assert after == pytest.approx(before, rel=0.02)
+    assert draw_pictures(layered, tmp_path) == []
+
+
+def test_an_axisymmetric_result_is_framed_on_its_own_side_and_compared_with_a_circle(shipped):
+    result = shipped("cylinders")
+    halves = {name: replace(part_of(own, lambda x, _: x > 0), axisymmetric=True) for name, own in result.fields.items()}
+    turned = result.model_copy(update={"fields": halves})
+    assert StressView(turned).frames["contact"].centre[0] == pytest.approx(result.fem.half_width.value / 2, rel=0.01)
+    shear = curves(depth_plot(turned).axes[0])["Hertz"][:, 0].max()
+    assert shear == pytest.approx(0.3100 * result.models["hertz"].peak_pressure, rel=1e-3)
+
+
+def test_a_mesh_whose_file_is_gone_has_a_panel_for_each_contact(tmp_path):
+    keys = gmsh_models.stack(tmp_path / "stack.msh", count=3)
+    result = run(keys, overrides={"contact.0.friction": 0.3, "contact.1.friction": 0.3})
+    keys["file"].unlink()
+    panels = pressure_plot(result).axes
+    assert {axes.get_title().partition(": ")[2] for axes in panels} == {"b-bottom on a-top", "c-bottom on b-top"}
+    for axes in panels:
+        assert curves(axes)["Pressure at the nodes"][:, 1] == pytest.approx(100)
+        assert {"Size of the shear traction", "Sticks"} < curves(axes).keys()
+    assert draw_pictures(result, tmp_path) == []
