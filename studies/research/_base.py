@@ -1,19 +1,17 @@
 """What every study provides."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...meshes.arrays import Array
+from ...meshes.arrays import Array, Mask
 from .._result import Finding
+from ..pictures.figures import Figures
 from ..sweeps.store import Point
 from ..sweeps.table import numbers
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 #: One row of sweep.csv.
 Row = dict[str, Any]
@@ -33,7 +31,7 @@ class Study:
     captions: Mapping[str, str]
     explore: Callable[[Solve, bool], None]
     findings: Callable[[list[Row]], list[Finding]]
-    draw: Callable[[list[Row]], Iterable[tuple[str, "Figure"]]]
+    draw: Callable[[list[Row]], Figures]
     shipped: str | None = None
     of_case: Callable[[Mapping[str, Any]], "Study"] | None = None
 
@@ -49,6 +47,20 @@ def distinct(rows: Sequence[Row], name: str) -> list[Any]:
 def column(rows: Sequence[Row], name: str) -> Array:
     """NaN where a point has no such number, or did not converge."""
     return numbers([row if row["status"] == "ok" else {} for row in rows], [name])[name]
+
+
+def estimates(rows: Sequence[Row], name: str) -> Array:
+    """A `column` of the finite elements, and under it that of its error bars."""
+    return np.array([column(rows, name), column(rows, f"{name}.error")])
+
+
+def given(rows: Sequence[Row], label: str) -> Array:
+    """A value that marks each point, and so is there whether or not it converged."""
+    return np.array([row[label] for row in rows])
+
+
+def unbounded(rows: Sequence[Row]) -> Mask:
+    return np.array([row.get("fem.peak_pressure.singular") for row in rows], dtype=bool)
 
 
 def crossing(x: Array, error: Array, limit: float) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...meshes.arrays import Array, Mask
 from .._result import Finding
-from ._base import Row, column, crossing, distinct, percent, where
+from ._base import Row, column, crossing, distinct, estimates, percent, where
 
 MODELS = ("hertz", "shtaerman", "persson", "strelnikov")
 _CLASSICAL = MODELS[:3]
@@ -21,10 +21,8 @@ def error(rows: Sequence[Row], model: str) -> Array:
 
 
 def two_peaks(rows: Sequence[Row]) -> Mask:
-    peak, centre = (column(rows, f"fem.{name}_pressure") for name in ("peak", "centre"))
-    return np.asarray(
-        peak - column(rows, "fem.peak_pressure.error") > centre + column(rows, "fem.centre_pressure.error")
-    )
+    (peak, peak_error), (centre, centre_error) = (estimates(rows, f"fem.{at}_pressure") for at in ("peak", "centre"))
+    return np.asarray(peak - peak_error > centre + centre_error)
 
 
 def lifts_off(rows: Sequence[Row]) -> Mask:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...analytic.involute import relative_strength
 from ...meshes.arrays import Array
 from ..pictures.colours import SERIES
-from ..pictures.figures import new_figure
+from ..pictures.figures import chart, legend_below, new_figure
 from ._base import Row, column
 from ._contour_grid import Map, third
 
@@ -23,8 +23,8 @@ _LIMITS = {
 
 
 def contour_figure(found: Map, solved: list[Row], plateau: float) -> Figure:
-    figure, thickness = new_figure(8.4, 7.2), found.contour.tip_thickness
-    axes, field = figure.subplots(), _inside(found, third(found.grid))
+    figure, (axes,) = chart(size=(8.4, 7.2))
+    thickness, field = found.contour.tip_thickness, _inside(found, third(found.grid))
     figure.colorbar(
         axes.contourf(*found.grid.shifts, field, 20, cmap="viridis"), label="Relative strength K, formula 3"
     )
@@ -43,7 +43,7 @@ def contour_figure(found: Map, solved: list[Row], plateau: float) -> Figure:
     pair = found.contour.pair
     fixed = f"tips {thickness:.3f} modules thick" if thickness else f"addendum factor {pair.addendum_factor:g}"
     axes.set_title(f"{pair.teeth[0]} and {pair.teeth[1]} teeth at {pair.pressure_angle:g}°, {fixed}")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
+    legend_below(figure, 3, fontsize="small")
     return figure
 
 
@@ -60,13 +60,12 @@ def formulas_figure(found: Map, names: Sequence[str]) -> Figure:
 
 
 def ranking_figure(sums: Array, ratios: Array, names: Sequence[str]) -> Figure:
-    axes = (figure := new_figure()).subplots()
+    figure, (axes,) = chart()
     for name, ratio, (colour, marker) in zip(names, ratios, (SERIES[-1], SERIES[2], SERIES[0]), strict=True):
         axes.plot(sums, 100 * (ratio - 1), marker, color=colour, label=f"Formula {name}")
     axes.axhline(0, color="grey")
     axes.set(title="The formulas against the static teeth", xlabel="x₁ + x₂", ylabel="Error in K, %")
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    legend_below(figure, 3)
     return figure
 
 
@@ -81,14 +80,7 @@ def _draw_limits(axes: Axes, found: Map) -> None:
         near = np.all([other > -0.12 for key, other in margins.items() if key != name], axis=0)
         if (margin[near] < 0).any() and (margin[near] > 0).any():
             colour, dashes = _LIMITS[name.partition(" of ")[0]], "--" if name.endswith("wheel") else "-"
-            axes.contour(
-                *found.grid.shifts,
-                np.ma.masked_where(~near, margin),
-                [0],
-                colors=colour,
-                linestyles=dashes,
-                linewidths=2,
-            )
+            stretch = np.ma.masked_where(~near, margin)
+            axes.contour(*found.grid.shifts, stretch, [0], colors=colour, linestyles=dashes, linewidths=2)
             axes.plot([], [], dashes, color=colour, lw=2, label=name.capitalize())
     axes.set(xlabel="Pinion's shift x₁", ylabel="Wheel's shift x₂")
-    axes.grid(alpha=0.3)

@@ -1,8 +1,8 @@
 """The strength of an involute pair over its blocking contour, and three formulas for it against the real teeth."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,10 @@ from .._result import Finding
 from ..kinds.case_file import checked, read_table
 from ..kinds.gears.drive import GEARS
 from ..kinds.gears.involute_keys import InvoluteInputs
+from ..pictures.figures import Figures
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, percent, where
 from ._contour_grid import Map, third
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # The paper's pair, its three points with their printed stresses, and its claims.
 _PAPER = (28, 41), 25, 0, 1.235
@@ -92,7 +90,7 @@ class Maps:
             findings.append(self._papers_points(where(rows, set="paper")))
         return findings + ([_ranking(grid)] if (grid := where(rows, set="grid")) else [])
 
-    def draw(self, rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
+    def draw(self, rows: list[Row]) -> Figures:
         from ._contour_maps import contour_figure, formulas_figure, ranking_figure  # loads Matplotlib
 
         solved = [row for row in rows if row["set"] in ("paper", "grid")]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from ...analytic import cam, cattaneo_mindlin
 from ...meshes.arrays import Array
 from .._result import Finding
 from ..kinds.case_file import read_table
+from ..pictures.colours import SERIES
+from ..pictures.figures import Figures, chart, legend_below
 from ..sweeps.store import Point
-from ._base import Row, Solve, Study, column, distinct, where
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+from ._base import Row, Solve, Study, column, distinct, given, where
 
 _NU, _FRICTION, _STEEPEST, _ARC = 0.3, 0.3, 56, 10.0
 _PLAIN = {"butt.radius": 0.2, "butt.thickness": 0.5}
@@ -136,22 +134,18 @@ def _path_finding(rows: list[Row]) -> Finding:
     return Finding(question="Where along the cam is the shear worst?", answer=answer, table=table)
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..pictures.colours import SERIES
-    from ..pictures.figures import new_figure  # loads Matplotlib
-
+def _draw(rows: list[Row]) -> Figures:
     styles, own, fine = [SERIES[0], SERIES[1], SERIES[-1]], where(rows, part="friction"), np.linspace(0, 0.4, 41)
-    axes = (figure := new_figure()).subplots()
+    figure, (axes,) = chart()
     for (measure, label), (colour, marker) in zip(_MEASURES.items(), styles, strict=False):
         axes.plot(fine, _half_plane_factors(fine, measure), color=colour, label=f"Half-plane, {label}")
         axes.plot(column(own, "friction"), _factors(own, measure), marker, color=colour, label="Finite elements")
     axes.axhline(cam.SHEAR_FACTOR, color="grey", linestyle="--", label="The rating's factor")
     axes.set(title="The shear factor in sliding", xlabel="Friction", ylabel="τ / sqrt(F E / (l ρ cos α))")
     axes.legend(frameon=False)
-    axes.grid(alpha=0.3)
     yield "shear_factor.png", figure
 
-    axes = (figure := new_figure(8.4)).subplots()
+    figure, (axes,) = chart(size=(8.4, 5.4))
     for butt, (colour, marker) in zip(_BUTTS, styles, strict=True):
         for radius in (-_ARC, _ARC):
             own = where(rows, part="path", butt=butt, **{"cam.radius": radius})
@@ -164,29 +158,22 @@ def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
     axes.set(yscale="log", ylabel="Shear in the cam, MPa", xlabel="Distance along the cam, mm: concave, then convex")
     axes.set_yticks([50, 100, 200, 500, 1000], ["50", "100", "200", "500", "1000"])
     axes.set_title(f"Along two arcs of radius {_ARC:g} mm, which meet at a cam angle of {_STEEPEST} degrees")
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    legend_below(figure, 3)
     yield "along_the_cam.png", figure
 
-    figure, gains = new_figure(11, 5), list(_gains(rows))
+    figure, panels = chart(2, across=2, size=(11, 5), sharey=True)
     titles = {"cam": "In the cam", "either": "In whichever of cam and butt is worse"}
-    for axes, (name, title) in zip(figure.subplots(1, 2, sharey=True), titles.items(), strict=True):
-        for thickness, (colour, marker) in zip(
-            distinct([row for row, _ in gains], "butt.thickness"), styles, strict=False
-        ):
-            some = [
-                (-_FLANGE["butt.radius"] / row["cam.radius"], g)
-                for row, g in gains
-                if row["butt.thickness"] == thickness
-            ]
-            x = np.array([closeness for closeness, _ in some])
-            axes.plot(x, [gain[name] for _, gain in some], marker=marker, color=colour, label=f"Sheet {thickness} mm")
-        axes.plot(x, [gain["rated"] for _, gain in some], "--", color="grey", label="Rating")
+    flanges = [flange | gain for flange, gain in _gains(rows)]
+    for axes, (name, title) in zip(panels, titles.items(), strict=True):
+        for thickness, (colour, marker) in zip(distinct(flanges, "butt.thickness"), styles, strict=False):
+            own = where(flanges, **{"butt.thickness": thickness})
+            x = -_FLANGE["butt.radius"] / given(own, "cam.radius")
+            axes.plot(x, given(own, name), marker=marker, color=colour, label=f"Sheet {thickness} mm")
+        axes.plot(x, given(own, "rated"), "--", color="grey", label="Rating")
         axes.set(title=title, yscale="log", xlabel="Flange's radius over the concave track's")
         axes.set_yticks([0.5, 1, 2, 5, 10, 20, 40], ["0.5", "1", "2", "5", "10", "20", "40"])
-        axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("Plain butt's shear over the flanged butt's")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    panels[0].set_ylabel("Plain butt's shear over the flanged butt's")
+    legend_below(figure, 4, axes)
     yield "gain.png", figure
 
 

@@ -1,18 +1,14 @@
 """Where each model of a roller between two teeth stops being true, and which bore is best."""
 
-from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...analytic import MATERIALS, contact_modulus
+from ..pictures.figures import Figures
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, where
 from ._close_curvature_findings import best_bore, comparable, findings, strays
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # The clearance is small enough that taking one radius for both bodies costs the models nothing.
 _RADIUS, _CLEARANCE, _GROOVE = 10.0, 1e-3, 75
@@ -64,7 +60,7 @@ def _explore(solve: Solve, quick: bool) -> None:
         rows = solve(batch)
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
+def _draw(rows: list[Row]) -> Figures:
     from ._close_curvature_maps import figures  # loads Matplotlib
 
     return figures(rows)

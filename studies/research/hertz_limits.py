@@ -1,19 +1,16 @@
 """Hertz's error against a/R, for convex and concave pairs of cylinders."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...analytic import MATERIALS, contact_modulus
 from ...meshes.arrays import Array, Mask
 from .._result import Finding
+from ..pictures.colours import SERIES
+from ..pictures.figures import Figures, chart, legend_below
 from ..sweeps.store import Point
-from ._base import Row, Solve, Study, column, crossing, distinct, where
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._base import Row, Solve, Study, column, crossing, distinct, given, where
 
 _RADIUS = 10.0
 # The first body's material, and the second's radius over the first's and its material.
@@ -26,6 +23,7 @@ _PAIRS = {
     "seat of 1.01 R": ("steel", -1.01, "steel"),
 }
 _QUANTITIES = {"peak_pressure": "Peak pressure", "half_width": "Half-width", "max_shear": "Maximum shear"}
+_LIMITS = {"peak_pressure": (0.01, 0.05), "half_width": (0.01,), "max_shear": (0.01, 0.05)}
 
 
 def _explore(solve: Solve, quick: bool) -> None:
@@ -54,22 +52,10 @@ def _findings(rows: list[Row]) -> list[Finding]:
     table = [["Pair", "Peak 1 %", "Peak 5 %", "Width 1 %", "Shear 1 %", "Shear 5 %", "Linear theory in doubt from"]]
     for pair in distinct(rows, "pair"):
         own = where(rows, pair=pair)
-        x = np.array([row["a_over_r"] for row in own])
-        limits = (
-            ("peak_pressure", 0.01),
-            ("peak_pressure", 0.05),
-            ("half_width", 0.01),
-            ("max_shear", 0.01),
-            ("max_shear", 0.05),
-        )
+        x = given(own, "a_over_r")
+        passed = [crossing(x, _error(own, name), limit) for name, limits in _LIMITS.items() for limit in limits]
         doubt = x[_doubtful(own)]
-        table.append(
-            [
-                pair,
-                *(crossing(x, _error(own, q), limit) for q, limit in limits),
-                f"{doubt[0]:g}" if len(doubt) else f"> {x[-1]:g}",
-            ]
-        )
+        table.append([pair, *passed, f"{doubt[0]:g}" if len(doubt) else f"> {x[-1]:g}"])
     answer = (
         "The table gives the a/R at which each error is first passed. From the last column on, strain or rotation is "
         "large: the comparison is then with linear elasticity, and no longer with a real part."
@@ -77,15 +63,12 @@ def _findings(rows: list[Row]) -> list[Finding]:
     return [Finding(question="How far does Hertz hold?", answer=answer, table=table)]
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..pictures.colours import SERIES
-    from ..pictures.figures import new_figure  # loads Matplotlib
-
-    figure = new_figure(12, 5)
-    for axes, (quantity, label) in zip(figure.subplots(1, 3, sharey=True), _QUANTITIES.items(), strict=True):
+def _draw(rows: list[Row]) -> Figures:
+    figure, panels = chart(3, across=3, size=(12, 5), sharey=True)
+    for axes, (quantity, label) in zip(panels, _QUANTITIES.items(), strict=True):
         for pair, (colour, marker) in zip(distinct(rows, "pair"), SERIES, strict=False):
             own = where(rows, pair=pair)
-            x, error = np.array([row["a_over_r"] for row in own]), 100 * np.abs(_error(own, quantity))
+            x, error = given(own, "a_over_r"), 100 * np.abs(_error(own, quantity))
             # An error inside the mesh's own bar is not known, so it is not drawn.
             error[error < 100 * column(own, f"fem.{quantity}.error") / column(own, f"fem.{quantity}")] = np.nan
             axes.plot(x, error, color=colour, marker=marker, label=pair)
@@ -93,10 +76,9 @@ def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
         axes.set(xscale="log", yscale="log", xlim=(0.002, 0.7), ylim=(0.005, 100), title=label, xlabel="Hertz's a / R")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_major_formatter("{x:g}")
-        axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("Size of Hertz's error, %")
+    panels[0].set_ylabel("Size of Hertz's error, %")
     figure.suptitle("Hertz against finite elements (open marks: linear elasticity is itself in doubt)")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False)
+    legend_below(figure, 6, axes)
     yield "hertz_limits.png", figure
 
 

@@ -1,19 +1,17 @@
 """Novikov gears: how far Hertz holds, what an error of centre distance does, and an involute pair of the same size."""
 
-from collections.abc import Iterator
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._errors import CaseError
 from .._result import Finding
 from ..kinds.case_file import read_case, read_table
+from ..pictures.colours import STYLES
+from ..pictures.figures import Figures, chart, legend_below, mark_unbounded
 from ..sweeps.store import Point
-from ._base import Row, Solve, Study, column, crossing, percent, where
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._base import Row, Solve, Study, column, crossing, estimates, given, percent, unbounded, where
 
 _TORQUE, _CONVEX = 3e5, 1.147
 _NOMINAL: dict[str, Any] = {"torque": _TORQUE, "radii_apart": 0.16, "error": 0.0}
@@ -47,7 +45,7 @@ def _series(rows: list[Row], key: str) -> list[Row]:
 def _table(rows: list[Row], key: str) -> list[list[str]]:
     table = [[_HEADERS[key], "Pressure angle", "Peak, MPa", "Hertz, MPa", "Off in peak", "Major", "Minor", "Verdict"]]
     for row in _series(rows, key):
-        value, error = (column([row], name)[0] for name in ("fem.peak_pressure", "fem.peak_pressure.error"))
+        (value,), (error,) = estimates([row], "fem.peak_pressure")
         missing = "runs off the arc" if row.get("fem.peak_pressure.singular") else "not converged"
         offs = (
             column([row], f"models.hertz.deviation.{name}")[0] for name in ("peak_pressure", "semi_major", "semi_minor")
@@ -125,11 +123,8 @@ def _hertz(row: Row, key: str, value: float) -> float:
     return case.stations()[0].models["hertz"].quantities["peak_pressure"]
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..pictures.colours import STYLES
-    from ..pictures.figures import new_figure  # loads Matplotlib
-
-    panels = (figure := new_figure(12, 4.8)).subplots(1, 3)
+def _draw(rows: list[Row]) -> Figures:
+    figure, panels = chart(3, across=3, size=(12, 4.8))
     dense = {
         "torque": np.geomspace(1e3, 1e6, 13),
         "radii_apart": np.linspace(0.03, 0.299, 15),
@@ -137,36 +132,19 @@ def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
     }
     for axes, (key, values) in zip(panels, dense.items(), strict=True):
         own, unit = _series(rows, key), 1000 if key == "torque" else 1
-        x, (colour, dashes) = np.array([row[key] for row in own]) / unit, STYLES["hertz"]
-        axes.plot(
-            values / unit,
-            [_hertz(own[0], key, value) for value in values],
-            dashes,
-            color=colour,
-            label="Novikov, Hertz",
-        )
-        errors = column(own, "fem.peak_pressure.error")
-        axes.errorbar(
-            x, column(own, "fem.peak_pressure"), errors, fmt="o", color="black", label="Novikov, finite elements"
-        )
-        off = x[[bool(row.get("fem.peak_pressure.singular")) for row in own]]
-        axes.plot(
-            off,
-            0 * off + 0.96,
-            "^",
-            color="black",
-            mfc="white",
-            transform=axes.get_xaxis_transform(),
-            label="Runs off the arc",
-        )
+        x, (colour, dashes) = given(own, key) / unit, STYLES["hertz"]
+        hertz = [_hertz(own[0], key, value) for value in values]
+        axes.plot(values / unit, hertz, dashes, color=colour, label="Novikov, Hertz")
+        peaks, errors = estimates(own, "fem.peak_pressure")
+        axes.errorbar(x, peaks, errors, fmt="o", color="black", label="Novikov, finite elements")
+        mark_unbounded(axes, x[unbounded(own)], "Runs off the arc")
         rated = column(where(rows, gears="helical"), "rating.pinion_contact_stress")[0]
         involute = rated * np.sqrt(values / _TORQUE if key == "torque" else np.ones(len(values)))
         axes.plot(values / unit, involute, "-.", color="#0072b2", label="Helical involute, ISO 6336")
         axes.set(xlabel=_HEADERS[key], ylabel="Peak pressure, MPa", ylim=(0, 1.1 * axes.get_ylim()[1]))
-        axes.grid(alpha=0.3)
     panels[0].set_xscale("log")
     figure.suptitle("Novikov gears, with the pinion's convex flank loaded")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    legend_below(figure, 4, axes)
     yield "novikov.png", figure
 
 

@@ -1,19 +1,17 @@
 """What a roller's ends do to its peak pressure: crown and tilt, beside the plane model."""
 
-from collections.abc import Iterator
 from operator import itemgetter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...meshes.arrays import Array
 from .._result import Finding
 from ..kinds.case_file import read_table
+from ..pictures.colours import SERIES
+from ..pictures.figures import Figures, chart, legend_below, mark_unbounded
 from ..sweeps.store import Point
-from ._base import Row, Solve, Study, column, where
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ._base import Row, Solve, Study, column, estimates, given, unbounded, where
 
 _SHAPES = ("circular", "logarithmic")
 _TILTED_DROP = 0.02
@@ -43,15 +41,15 @@ def _explore(solve: Solve, quick: bool) -> None:
     solve(points)
 
 
-def _ratios(rows: list[Row], some: list[Row], name: str = "fem.peak_pressure") -> Array:
-    """Over the plane model's peak pressure."""
-    return np.asarray(column(some, name) / column(where(rows, crown="plane"), "fem.peak_pressure")[0])
+def _ratios(rows: list[Row], some: list[Row]) -> Array:
+    """Peak pressures and their error bars, over the plane model's peak."""
+    return np.asarray(estimates(some, "fem.peak_pressure") / column(where(rows, crown="plane"), "fem.peak_pressure")[0])
 
 
 def _cell(rows: list[Row], row: Row) -> str:
     if row.get("fem.peak_pressure.singular"):
         return "unbounded"
-    value, error = (_ratios(rows, [row], name)[0] for name in ("fem.peak_pressure", "fem.peak_pressure.error"))
+    (value,), (error,) = _ratios(rows, [row])
     return f"{value:.3f} ± {error:.3f}" if np.isfinite(value) else "not converged"
 
 
@@ -62,7 +60,7 @@ def _findings(rows: list[Row]) -> list[Finding]:
     answer = ["Where the contact reaches a sharp end on a longer elastic tooth, the pressure is unbounded."]
     for shape in _SHAPES:
         own = where(level, crown=shape)
-        if np.isfinite(ratios := _ratios(rows, own)).any():
+        if np.isfinite(ratios := _ratios(rows, own)[0]).any():
             best = int(np.nanargmin(ratios))
             answer.append(
                 f"The best {shape} crown tried drops {own[best]['drop']:g} mm, and its peak is "
@@ -80,28 +78,20 @@ def _findings(rows: list[Row]) -> list[Finding]:
     return findings
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..pictures.colours import SERIES
-    from ..pictures.figures import new_figure  # loads Matplotlib
-
-    panels = (figure := new_figure(11, 5)).subplots(1, 2, sharey=True)
+def _draw(rows: list[Row]) -> Figures:
+    figure, panels = chart(2, across=2, size=(11, 5), sharey=True)
     held: dict[str, dict[str, float]] = {"drop": {"tilt": 0}, "tilt": {"drop": _TILTED_DROP}}
     for axes, (key, fixed) in zip(panels, held.items(), strict=True):
         for index, (shape, (colour, marker)) in enumerate(zip(_SHAPES, (SERIES[1], SERIES[-1]), strict=True)):
             own = sorted(where(rows, crown=shape, **fixed), key=itemgetter(key))
-            x, errors = np.array([row[key] for row in own]), _ratios(rows, own, "fem.peak_pressure.error")
-            axes.errorbar(x, _ratios(rows, own), errors, color=colour, marker=marker, label=shape.capitalize())
-            unbounded = x[[bool(row.get("fem.peak_pressure.singular")) for row in own]]
-            top = {"transform": axes.get_xaxis_transform(), "color": colour, "markersize": 11}
-            axes.plot(
-                unbounded, 0 * unbounded + 0.97 - 0.05 * index, "^", label=f"{shape.capitalize()}, unbounded", **top
-            )
+            x, name = given(own, key), shape.capitalize()
+            axes.errorbar(x, *_ratios(rows, own), color=colour, marker=marker, label=name)
+            mark_unbounded(axes, x[unbounded(own)], f"{name}, unbounded", 0.97 - 0.05 * index, color=colour, ms=11)
         axes.axhline(1, color="black", linestyle="--", label="Plane model")
         axes.margins(y=0.2)
-        axes.grid(alpha=0.3)
     panels[0].set(title="No tilt", xlabel="Drop at each end, mm", ylabel="Peak pressure over the plane model's")
     panels[1].set(title=f"A drop of {_TILTED_DROP} mm", xlabel="Tilt, degrees")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    legend_below(figure, 5, axes)
     yield "roller_ends.png", figure
 
 

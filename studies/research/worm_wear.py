@@ -1,7 +1,6 @@
 """Contact, wear and life of two worms by the Chernets method, and a test of its assumption about curvature."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +9,10 @@ from ...meshes.arrays import Array
 from .._result import Finding
 from ..kinds.case_file import read_case, read_table
 from ..kinds.worm.flank import WormFlank
+from ..pictures.colours import SERIES
+from ..pictures.figures import Figures, chart, legend_below
 from ..sweeps.store import Point
 from ._base import Row, Solve, Study, column, percent
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 _PLOTTED = (
     "peak_pressure",
@@ -146,29 +143,26 @@ def _findings(rows: list[Row]) -> list[Finding]:
     return [_papers_figures(), _hertz_on_teeth(rows), _curvature_factor(rows), _life(rows)]
 
 
-def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
-    from ..pictures.colours import SERIES
-    from ..pictures.figures import new_figure  # loads Matplotlib
-
+def _draw(rows: list[Row]) -> Figures:
     rows = [row for row in rows if "points.0.position" in row]
     for row in rows:
-        panels, x = (figure := new_figure(13, 7)).subplots(2, 4, sharex=True), _along(row, "position")
+        figure, panels = chart(8, across=4, size=(13, 7), sharex=True)
+        x = _along(row, "position")
         for worn, (colour, marker) in zip((False, True), SERIES, strict=False):
             state = "worn" if worn else "new"
             for by_elements, style, label in ((False, "-", "Method"), (True, marker, "Finite elements")):
                 curves = _curves(row, worn=worn, by_elements=by_elements)
-                for axes, name in zip(panels.flat, _PLOTTED, strict=True):
+                for axes, name in zip(panels, _PLOTTED, strict=True):
                     axes.plot(x, curves[name], style, color=colour, label=f"{label}, {state}")
                     axes.set_title(", ".join(WormFlank.labels[name]), fontsize=10)
                     axes.ticklabel_format(axis="y", scilimits=(-3, 5), useOffset=False)
-                    axes.grid(visible=True, alpha=0.3)
-        for axes in panels[-1]:
+        for axes in panels[4:]:
             axes.set_xlabel("Worm radius, mm")
         figure.suptitle(f"{row['profile'].capitalize()} worm")
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+        legend_below(figure, 4, axes)
         yield f"{row['profile']}.png", figure
 
-    left, right = (figure := new_figure(11, 5)).subplots(1, 2)
+    figure, (left, right) = chart(2, across=2, size=(11, 5))
     for row, (colour, marker) in zip(rows, (SERIES[1], SERIES[-1]), strict=False):
         x, name = _along(row, "position"), row["profile"].capitalize()
         for axes, key, error in (
@@ -180,12 +174,9 @@ def _draw(rows: list[Row]) -> Iterator[tuple[str, "Figure"]]:
         right.plot(x, _along(row, "fem.peak_pressure"), ":", color=colour, label=f"{name}, new")
         right.plot(x, _along(row, "worn.fem.peak_pressure"), "--", color=colour, label=f"{name}, by the method")
     left.axhline(100, color="grey", linestyle="--")
-    left.set(title="Radius gained over depth worn (the method takes 100)", ylabel="λ")
-    right.set(title="Peak pressure at the end of life", ylabel="MPa")
-    for axes in (left, right):
-        axes.set_xlabel("Worm radius, mm")
-        axes.grid(alpha=0.3)
-    figure.legend(*right.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    left.set(title="Radius gained over depth worn (the method takes 100)", xlabel="Worm radius, mm", ylabel="λ")
+    right.set(title="Peak pressure at the end of life", xlabel="Worm radius, mm", ylabel="MPa")
+    legend_below(figure, 3, right)
     yield "curvature_factor.png", figure
 
 

@@ -5,21 +5,19 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._errors import CaseError
 from ..kinds.case_file import CaseSource, read_table, source_files
 from ..output.destination import check_destination
+from ..pictures.figures import Figures
 from ..verdicts.own_models import Formulas, OwnModels
 from .pools import open_pool
 from .store import Point, Store
 from .summary import Summary, Sweep
 from .values import MOST_POINTS
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CAPTIONS = {
     "peak_pressure.png": "Peak pressure, by finite elements and by each model.",
@@ -67,7 +65,7 @@ def sweep(
         for labels, settings in zip(shown, meant, strict=True):
             yield Point(dict(zip(values, labels, strict=True)), base, dict(zip(values, settings, strict=True)))
 
-    def draw(table: Path) -> Iterator[tuple[str, "Figure"]]:
+    def draw(table: Path) -> Figures:
         from .plots import sweep_plots  # loads Matplotlib
 
         return sweep_plots(table, values)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,13 @@ from ...meshes.arrays import Array
 from .._quantities import QUANTITIES
 from ..output.wording import model_name
 from ..pictures.colours import styles
-from ..pictures.figures import new_figure, plain
+from ..pictures.figures import Figures, chart, legend_below, plain
 from .table import model_names, numbers, read_rows
 from .validity import validity_map
 
 _MOST_PANELS = 9
+_DEVIATION = "deviation.peak_pressure"
+_DEVIATION_LABEL = "Model's error in peak pressure, %"
 _BASE_UNITS = {
     "line_load": "N/mm",
     "tangential_load": "N/mm",
@@ -32,14 +34,11 @@ _BASE_UNITS = {
 _BASE_UNITS |= dict.fromkeys(("radius", "radii.0", "radii.1", "width", "depth", "length", "thickness", "module"), "mm")
 
 
-def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tuple[str, Figure]]:
+def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Figures:
     header = list(next(read_rows(table)))
     size = "semi_major" if "models.hertz.semi_major" in header else "half_width"
-    for file, quantity, label in (
-        ("peak_pressure.png", "peak_pressure", QUANTITIES["peak_pressure"].heading),
-        ("contact_size.png", size, QUANTITIES[size].heading),
-        ("deviation.png", "deviation.peak_pressure", "Model's error in peak pressure, %"),
-    ):
+    quantities = {"peak_pressure.png": "peak_pressure", "contact_size.png": size, "deviation.png": _DEVIATION}
+    for file, quantity in quantities.items():
         names = {
             model: f"fem.{quantity}" if model == "fem" else f"models.{model}.{quantity}"
             for model in ("fem", *model_names(header))
@@ -48,11 +47,10 @@ def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Iterator[tupl
         if names:
             fem = f"fem.{quantity.removeprefix('deviation.')}"
             columns = numbers(read_rows(table), list(dict.fromkeys([*names.values(), fem, f"{fem}.error"])))
-            factor, error = (
-                (1, columns[f"{fem}.error"])
-                if quantity in QUANTITIES
-                else (100, 100 * columns[f"{fem}.error"] / columns[fem])
-            )
+            if quantity == _DEVIATION:
+                factor, error, label = 100, 100 * columns[f"{fem}.error"] / columns[fem], _DEVIATION_LABEL
+            else:
+                factor, error, label = 1, columns[f"{fem}.error"], ", ".join(QUANTITIES[quantity])
             yield file, _panels(vary, {model: factor * columns[name] for model, name in names.items()}, error, label)
     if "fem.peak_pressure" in header and model_names(header) and sum(len(values) > 1 for values in vary.values()) > 1:
         yield "validity.png", validity_map(table, vary, model_names(header))
@@ -68,19 +66,18 @@ def _panels(vary: Mapping[str, Sequence[Any]], curves: Mapping[str, Array], erro
     shown = set(np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PANELS)).round().astype(int))
 
     across = 2 if len(shown) == 4 else min(len(shown), 3)
-    down = math.ceil(len(shown) / across)
-    figure = new_figure(3.6 + 3.6 * across, 2.6 + 2.8 * down)
+    size = 3.6 + 3.6 * across, 2.6 + 2.8 * math.ceil(len(shown) / across)
+    figure, panels = chart(len(shown), across=across, size=size)
     chosen = (item for item in enumerate(itertools.product(*others.values())) if item[0] in shown)
-    for place, (index, values) in enumerate(chosen, start=1):
-        axes = figure.add_subplot(down, across, place)
+    for axes, (index, values) in zip(panels, chosen, strict=True):
         _draw(axes, key, vary[key], {model: curve[rows[index]] for model, curve in curves.items()}, error[rows[index]])
         axes.set_title(
             plain(", ".join(f"{name} = {value}" for name, value in zip(others, values, strict=True))), fontsize=9
         )
     figure.suptitle(label if len(shown) == len(rows) else f"{label} ({len(shown)} of {len(rows)} combinations)")
-    for axes in figure.axes[::across]:
+    for axes in panels[::across]:
         axes.set_ylabel(label)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3 * across, frameon=False)
+    legend_below(figure, 3 * across, axes)
     return figure
 
 
@@ -107,7 +104,6 @@ def _draw(axes: Axes, key: str, values: Sequence[Any], curves: Mapping[str, Arra
         axes.set_xscale("log")
     unit = next((base for end, base in _BASE_UNITS.items() if key.endswith(end)), "") if unit == "" else unit
     axes.set_xlabel(plain(f"{key}, {unit}" if unit else key))
-    axes.grid(alpha=0.3)
 
 
 def _positions(values: Sequence[Any]) -> tuple[Array, str | None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import CaseError
+from ..kinds import Case
 
 
 class Snapshots:
@@ -20,19 +21,22 @@ class Snapshots:
     def _scratch(self) -> tempfile.TemporaryDirectory[str]:
         return tempfile.TemporaryDirectory(prefix="osculant-meshes-")
 
-    def digest(self, case: Any) -> str:
-        """Of all that was read. Raises `CaseError`, and then does so for that file every time."""
-        if case.file not in self._digests and case.file not in self._faults:
+    def digest(self, case: Case) -> str | None:
+        """Of all that was read, if the case has a mesh. Raises `CaseError`, then and for that file every time."""
+        file = getattr(case, "file", "")
+        if file not in self._digests and file not in self._faults:
             try:
-                mesh = case.mesh
+                mesh = getattr(case, "mesh", None)
             except CaseError as error:
-                self._faults[case.file] = str(error)
+                self._faults[file] = str(error)
             else:
+                if mesh is None:
+                    return None
                 Path(self._scratch.name, mesh.digest).write_bytes(pickle.dumps(mesh))
-                self._digests[case.file] = mesh.digest
-        if case.file in self._faults:
-            raise CaseError(self._faults[case.file])
-        return self._digests[case.file]
+                self._digests[file] = mesh.digest
+        if file in self._faults:
+            raise CaseError(self._faults[file])
+        return self._digests[file]
 
     def pickled(self, digest: str | None) -> bytes | None:
         return None if digest is None else Path(self._scratch.name, digest).read_bytes()

@@ -64,8 +64,8 @@ class Store:
         """The point's case as understood, so that spelling and order make no difference. Raises `CaseError`."""
         case = read_case(point.case, point.overrides)
         asked = {"case": case.model_dump(), "analytic_only": self._analytic_only}
-        if case.mesh:
-            asked["mesh"] = self._meshes.digest(case)
+        if digest := self._meshes.digest(case):
+            asked["mesh"] = digest
         return json.dumps(asked, sort_keys=True)
 
     def record(self, point: Point) -> Record:

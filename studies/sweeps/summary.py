@@ -5,20 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._evaluate import versions
 from .._result import FORMAT, Finding
 from ..output.manifest import read_index
 from ..output.report import REPORT, embedded, render
 from ..output.staging import Claim, publish, staged
+from ..pictures.figures import Figures, save
 from .store import Point, Store
 from .table import TABLE, read_rows, write_table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Drawing = Callable[[Path], Iterable[tuple[str, "Figure"]]]
 
 _ROWS_SHOWN = 200
 _COLUMNS_SHOWN = ("status", "fem.peak_pressure", "fem.peak_pressure.error")
@@ -61,7 +57,7 @@ class Summary:
         folder: Path,
         store: Store,
         points: Callable[[], Iterable[Point]],
-        draw: Drawing | None,
+        draw: Callable[[Path], Figures] | None,
         findings: Sequence[Finding] = (),
     ) -> Sweep:
         warnings = list[str]()
@@ -75,11 +71,8 @@ class Summary:
 
         with staged(folder) as staging:
             statuses = dict(write_table(points, store, staging / TABLE))
-            if draw:
-                from ..pictures.figures import save  # loads Matplotlib
-
-                for name, figure in draw(staging / TABLE):
-                    save(figure, staging / name)
+            for name, figure in draw(staging / TABLE) if draw else ():
+                save(figure, staging / name)
             write_index(store.warnings)
             (staging / REPORT).write_text(
                 self._page(staging, next(iter(points())), statuses, findings), encoding="utf-8"

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..output.wording import model_name
-from ..pictures.figures import new_figure, plain
+from ..pictures.figures import chart, legend_below, plain
 from .table import read_rows
 
 # From the best to the worst.
@@ -32,9 +32,9 @@ def validity_map(table: Path, vary: Mapping[str, Sequence[Any]], models: Sequenc
         return np.fmax.reduce(grid.reshape(*grid.shape[:2], -1), axis=2).T
 
     across = 2 if len(models) == 4 else min(len(models), 3)
-    figure = new_figure(1.5 + 4.2 * across, 1.2 + 3.6 * (down := -(-len(models) // across)))
-    for number, model in enumerate(models):
-        axes = figure.add_subplot(down, across, number + 1)
+    size = 1.5 + 4.2 * across, 1.2 + 3.6 * -(-len(models) // across)
+    figure, panels = chart(len(models), across=across, size=size, ruled=False)
+    for number, (axes, model) in enumerate(zip(panels, models, strict=True)):
         colours = ListedColormap(list(_COLOURS.values()))
         axes.imshow(worst(ranks[number]), colours, vmin=-0.5, vmax=3.5, origin="lower", aspect="auto")
         for (y, x), error in np.ndenumerate(worst(errors[number])) if len(vary[keys[0]]) <= _MOST_TICKS else ():
@@ -48,5 +48,5 @@ def validity_map(table: Path, vary: Mapping[str, Sequence[Any]], models: Sequenc
         axes.set_title(model_name(model))
     figure.suptitle("Verdicts, and the largest deviation in %")
     handles = [Patch(color=colour, label=name) for name, colour in _COLOURS.items()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+    legend_below(figure, 4, handles=handles)
     return figure

@@ -14,7 +14,7 @@ from .._result import FORMAT, _listed, _Record
 from ..output.destination import check_destination
 from ..output.report import REPORT, render
 from ..output.staging import Claim, publish, staged
-from ._check import Check
+from ._check import Check, within
 
 INDEX, PAGE = "verification.json", "verification.md"
 _FILES = (PAGE, REPORT, INDEX)
@@ -60,11 +60,8 @@ def verify(
                 for check in group(Path(scratch)):
                     rows.append(check.model_copy(update={"group": heading}))
             except Exception as error:  # a fault in one group is a failed check, and the others still run
-                blank = {"reference": 0, "computed": None, "error": None, "limit": 0, "passed": False}
-                note = f"{type(error).__name__}: {error}"
-                rows.append(
-                    Check.model_validate({"group": heading, "case": "stopped", "quantity": "", "note": note} | blank)
-                )
+                fault = {"group": heading, "note": f"{type(error).__name__}: {error}"}
+                rows.append(within("stopped", "", 0, None, 0).model_copy(update=fault))
     checks = [row for row in rows if row.passed is not None]
     done = Verification(
         passed=all(check.passed for check in checks),
