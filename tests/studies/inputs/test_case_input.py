@@ -1,9 +1,11 @@
 import json
 import math
 
+import pint
 import pytest
 
 from osculant.studies import CaseError, example, examples, run
+from osculant.studies.inputs import units
 from osculant.studies.kinds.case_file import parse_value, read_case
 from osculant.studies.sweeps.values import parse_values
 
@@ -212,3 +214,12 @@ def test_values_typed_on_the_command_line():
 def test_a_slip_of_letter_case_that_changes_the_size_is_refused(key, text):
     with pytest.raises(CaseError, match=r"1e[+-]09"):
         run("cylinders", overrides={key: text}, analytic_only=True)
+
+
+@pytest.mark.parametrize("dimension", [own for own in vars(units).values() if isinstance(own, units.Dimension)])
+def test_the_common_units_agree_with_pint_wherever_it_reads_them_alike(dimension):
+    registry = pint.UnitRegistry()
+    read_otherwise = {"mil", "mils", "Nm", "kNm", "Nmm", "N/mm2"}
+    shared = [name for name in dimension.common if name.isascii() and name not in {*read_otherwise, "mkm"}]
+    sizes = [registry.Quantity(1, name).to(dimension.unit).magnitude for name in shared]
+    assert shared and [dimension(f"1 {name}") for name in shared] == pytest.approx(sizes, rel=1e-12)
