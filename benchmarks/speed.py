@@ -11,6 +11,7 @@ from osculant.studies import examples
 def main() -> None:
     commands = {"the imports": [sys.executable, "-c", "import numpy, scipy.optimize"], "--help": [OSCULANT, "--help"]}
     commands |= {name: [OSCULANT, "run", name, "--analytic-only"] for name in examples() if name != "mesh"}
+    commands["with no pictures"] = [*commands["cylinders"], "--no-pictures"]
     with tempfile.TemporaryDirectory() as scratch:
         rounds = [[timed(command, 2, scratch)[0] for command in commands.values()] for _ in range(7)]
     times = list(map(min, zip(*rounds, strict=True)))

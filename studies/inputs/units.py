@@ -99,7 +99,7 @@ def _common(*pairs: tuple[str, float]) -> dict[str, float]:
     return {name: factor for names, factor in pairs for name in names.split()}
 
 
-# Pint has many of these too, but loading it takes 0.45 s, which is a third of a whole plane run.
+# Pint has many of these too, but loading it adds 0.3 s, a fifth of a whole plane run.
 LENGTH = Dimension(
     "a length",
     "mm",

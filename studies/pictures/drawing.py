@@ -44,7 +44,8 @@ CAPTIONS = {
 def draw_pictures(result: Result, folder: Path) -> list[str]:
     """Draw every picture that the result has the data for. Returns warnings."""
     try:
-        _draw(result, folder)
+        if result.pressure:  # a mesh that was only checked has nothing to load Matplotlib for
+            _draw(result, folder)
     except RendererError as error:
         return [
             f"The stress pictures could not all be drawn: the renderer stopped ({error}). The numbers are "

@@ -138,7 +138,11 @@ def shape_in(frame: Frame, field: Field, values: Mapping[str, Array]) -> "Shape"
 
 def _values(field: Field) -> dict[str, Array]:
     stress = field.nodal_stress
-    return {"von_mises": stress.von_mises, "max_shear": stress.max_shear, "fringes": 2 * stress.in_plane_shear}
+    return {
+        "von_mises": stress.von_mises,
+        "max_shear": stress.max_shear,
+        "fringes": 2 * stress.in_plane_shear,
+    }
 
 
 def _fringe_colours(count: int) -> Colormap:
