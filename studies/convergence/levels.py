@@ -50,8 +50,6 @@ class Scheme:
 
 def require_memory(case: Case, assembly: Assembly) -> None:
     """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
-    if not assembly.solid:
-        return
     scheme = Scheme.of(assembly)
     grading = SolidGrading.first(assembly, scheme.coarsest)
     fineness = scheme.coarsest / scheme.step ** (FEWEST_LEVELS - 1)
@@ -98,13 +96,11 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
     coarsest, elastic = Scheme.of(assembly).coarsest, assembly.elastic
     bodies = {name: grading.body(assembly, name, fineness if name in elastic else coarsest) for name in assembly.parts}
     if assembly.solid:
-        if (
-            wanted := memory.needed(_PER_NODE * len(bodies[name].mesh.points) for name in elastic)
-        ) > memory.available():
+        wanted = memory.needed(_PER_NODE * len(bodies[name].mesh.points) for name in elastic)
+        if wanted > memory.available():
             raise NoSolutionError(f"the next mesh would need {wanted / 1e9:.1f} GB of memory, more than is available")
     elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
     increments = round(_INCREMENTS * coarsest / fineness)
-    return solve(
-        Problem(bodies, grading.contacts(assembly), assembly.mirrors, case.plane_law, increments, case.axisymmetric)
-    )
+    contacts = grading.contacts(assembly)
+    return solve(Problem(bodies, contacts, assembly.mirrors, case.plane_law, increments, case.axisymmetric))

@@ -5,11 +5,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._quantities import QUANTITIES
 from .._result import Result
 from ..pictures.drawing import CAPTIONS
-from . import wording
-from .rating_tables import rating_tables
+from . import tables, wording
 
 REPORT = "report.html"
 
@@ -19,15 +17,8 @@ def write_report(result: Result, folder: Path) -> None:
     page = render(
         "report.html.jinja",
         result=result,
-        title=wording.title(result),
-        closed_forms=wording.closed_form_rows(result),
-        headline=wording.headline(result),
-        findings=wording.findings(result),
-        quantities=wording.quantity_rows(result),
-        models=wording.model_rows(result),
-        tables=rating_tables(result),
-        judged=wording.judged_headers(result),
-        labels=QUANTITIES,
+        wording=wording,
+        tables=tables,
         inputs=list(dotted(result.case)),
         pictures=[(embedded(folder / name), caption) for name, caption in pictures.items()],
     )

@@ -8,15 +8,14 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from .._result import Finding, Result
-from . import wording
-from .rating_tables import rating_tables
+from . import tables, wording
 
-COLOURS = {
+_COLOURS = {
     "holds": "green",
-    "fails": "red",
-    "undecided": "yellow",
     "pass": "green",
+    "fails": "red",
     "FAIL": "red",
+    "undecided": "yellow",
     "finding": "yellow",
 }
 
@@ -24,54 +23,35 @@ COLOURS = {
 def print_result(result: Result, console: Console) -> None:
     console.print(wording.title(result), style="bold")
     console.print(wording.headline(result))
-    if rows := wording.quantity_rows(result):
-        table = new_table("Finite elements", ["Value", "Mesh error"], "Unit")
-        for row in rows:
-            table.add_row(row.label, row.value, row.error, row.unit)
-        console.print(table)
+    if (rows := tables.answer_table(result))[1:]:
+        console.print(drawn(rows))
         for line in wording.findings(result):
             console.print(line)
-
-    models = wording.model_rows(result)
-    if result.fem:
-        verdict = f"At {100 * result.case['accept']:g} %"
-        table = new_table("Model", wording.judged_headers(result), verdict)
-        table.columns[0].no_wrap = True
-        for model in models:
-            table.add_row(model.name, *model.cells, Text(model.verdict, COLOURS[model.verdict]))
-    else:
-        table = new_table("", [model.name for model in models], "Unit")
-        for cells in wording.closed_form_rows(result):
-            table.add_row(*cells)
-    if models:
+    if result.models:
+        table = drawn(tables.verdict_table(result) if result.fem else tables.closed_form_table(result))
+        table.columns[0].no_wrap = bool(result.fem)
         console.print(table)
-    for model in models:
-        for note in model.notes:
-            console.print(f"{model.name}: {note}", soft_wrap=True)
-    for heading, (header, *body) in rating_tables(result).items():
-        table = new_table(header[0], header[1:-1], header[-1])
-        for cells in body:
-            table.add_row(*cells)
-        console.print(Text(f"\n{heading}", "bold"), table)
+    for line in wording.assumptions(result):
+        console.print(line, soft_wrap=True)
+    for heading, rows in tables.other_tables(result).items():
+        console.print(Text(f"\n{heading}", "bold"), drawn(rows))
 
 
 def print_findings(findings: Sequence[Finding], console: Console) -> None:
     for finding in findings:
         console.print(Text.assemble("\n", (finding.question, "bold"), " ", finding.answer), soft_wrap=True)
         if finding.table:
-            header, *rows = finding.table
-            table = Table(
-                *(Column(name, overflow="fold") for name in header),
-                box=box.SIMPLE_HEAD,
-                collapse_padding=True,
-                show_edge=False,
-                pad_edge=False,
-            )
-            for cells in rows:
-                table.add_row(*cells)
-            console.print("", table)
+            console.print("", drawn(finding.table, figures=False))
 
 
-def new_table(first: str, figures: list[str], last: str) -> Table:
-    columns = [Column(header, justify="right", overflow="fold") for header in figures]
-    return Table(first, *columns, last, box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
+def drawn(rows: Sequence[Sequence[str]], *, figures: bool = True) -> Table:
+    """The columns between the first and the last hold `figures`. A verdict in the last takes its colour."""
+    (first, *middle, last), body = rows[0], rows[1:]
+    columns = [Column(name, justify="right" if figures else "left", overflow="fold") for name in middle]
+    ends = [Column(name, overflow="ellipsis" if figures else "fold") for name in (first, last)]
+    table = Table(
+        ends[0], *columns, ends[1], box=box.SIMPLE_HEAD, collapse_padding=True, show_edge=figures, pad_edge=figures
+    )
+    for *cells, end in body:
+        table.add_row(*cells, Text(end, _COLOURS.get(end, "")))
+    return table

@@ -1,15 +1,13 @@
 """A result in words and rounded figures, shared by the terminal and the report."""
 
 import math
-from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
 
 from .._quantities import QUANTITIES
-from .._result import Estimate, ModelResult, Result
+from .._result import Estimate, Result
 from ..kinds import kind_class
-from ..verdicts.judge import judged
 
 _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
 _NAMES = {
@@ -19,24 +17,6 @@ _NAMES = {
     "hertz_ellipse": "Hertz, ellipse",
 }
 _ALSO_JUDGED = {"stick_half_width": "stick zone", "half_length": "half-length"}
-
-
-@dataclass(frozen=True)
-class QuantityRow:
-    label: str
-    value: str
-    error: str
-    unit: str
-
-
-@dataclass(frozen=True)
-class ModelRow:
-    """`cells` holds the value and the deviation of each judged quantity."""
-
-    name: str
-    cells: list[str]
-    verdict: str
-    notes: list[str]
 
 
 def is_patch(result: Result) -> bool:
@@ -53,18 +33,6 @@ def title(result: Result) -> str:
     return name if is_patch(result) else f"{name}, plane {plane}"
 
 
-def judged_headers(result: Result) -> list[str]:
-    """The headings over each model's `cells`."""
-    labels = {
-        "peak_pressure": "Peak, MPa",
-        "half_width": "Half-width, mm",
-        "semi_major": "Major, mm",
-        "semi_minor": "Minor, mm",
-    }
-    patch = is_patch(result)
-    return [header for name in judged(patch=patch) for header in (labels[name], "Off by" if patch else "Deviation")]
-
-
 def position_label(result: Result) -> str:
     if result.line:
         return "Distance across the middle of the contact, mm"
@@ -73,16 +41,6 @@ def position_label(result: Result) -> str:
 
 def model_name(name: str) -> str:
     return _NAMES.get(name, name.replace("_", " ").title())
-
-
-def closed_form_rows(result: Result) -> list[list[str]]:
-    """Each quantity that any model gives: its label, its value in each model, and its unit."""
-    rows = []
-    for name, own in QUANTITIES.items():
-        values = [model.quantities.get(name) for model in result.models.values()]
-        if any(value is not None for value in values):
-            rows.append([own.label, *("" if value is None else f"{value:.6g}" for value in values), own.unit])
-    return rows
 
 
 def headline(result: Result) -> str:
@@ -112,7 +70,7 @@ def findings(result: Result) -> list[str]:
     fem, lines = result.fem, []
     if fem is None:
         return []
-    if fem.peak_angle and not fem.contact_offset and _clearly_above(fem.peak_pressure, fem.centre_pressure):
+    if fem.peak_angle and not fem.contact_offset and clearly_above(fem.peak_pressure, fem.centre_pressure):
         lines.append(f"The pressure has two peaks, {fem.peak_angle.value:.3g} deg either side of the line of load.")
     if fem.patches and fem.patches > 1:
         lifted = " The centre lifts off." if fem.patches % 2 == 0 and not fem.contact_offset else ""
@@ -141,7 +99,7 @@ def findings(result: Result) -> list[str]:
     if fem.max_shear_body:
         limit = " (at the limit of the zone searched; it rises beyond)" if fem.max_shear_on_limit else ""
         lines.append(f"Near the contact, the shear is largest in the body {fem.max_shear_body!r}{limit}.")
-    if (at_bore := fem.quantities.get("bore_shear")) and _clearly_above(at_bore, fem.max_shear):
+    if (at_bore := fem.quantities.get("bore_shear")) and clearly_above(at_bore, fem.max_shear):
         lines.append("It is larger still at the bore.")
     if fem.strain:
         lines.append(
@@ -153,26 +111,12 @@ def findings(result: Result) -> list[str]:
     return lines
 
 
-def quantity_rows(result: Result) -> list[QuantityRow]:
-    estimates = result.fem.quantities if result.fem else {}
-    if result.fem and not _clearly_above(result.fem.peak_pressure, result.fem.centre_pressure):
-        estimates.pop("peak_angle", None)
+def assumptions(result: Result) -> list[str]:
+    """Those that each model has broken here."""
     return [
-        QuantityRow(QUANTITIES[name].label, *rounded(estimate), QUANTITIES[name].unit)
-        for name, estimate in estimates.items()
-        if estimate.singular or estimate.value is not None
-    ]
-
-
-def model_rows(result: Result) -> list[ModelRow]:
-    return [
-        ModelRow(
-            model_name(name),
-            judged_cells(model, patch=is_patch(result)),
-            model.verdict,
-            [_note(a) for a in model.broken_assumptions],
-        )
+        f"{model_name(name)}: {'' if note.startswith(('no answer', 'only the')) else 'assumes that '}{note}."
         for name, model in result.models.items()
+        for note in model.broken_assumptions
     ]
 
 
@@ -194,22 +138,7 @@ def rounded(estimate: Estimate) -> tuple[str, str]:
     return f"{estimate.value:.{math.floor(math.log10(size)) - place}e}", f"± {error:.1e}"
 
 
-def judged_cells(model: ModelResult, *, patch: bool = False) -> list[str]:
-    cells = []
-    for name in judged(patch=patch):
-        value, deviation = getattr(model, name), model.deviation.get(name)
-        cells += [
-            "none" if value is None else f"{value:.6g}",
-            "" if deviation is None else f"{deviation:+.2%}",
-        ]
-    return [cell.replace("%", " %") for cell in cells]
-
-
-def _note(assumption: str) -> str:
-    return f"{assumption}." if assumption.startswith(("no answer", "only the")) else f"assumes that {assumption}."
-
-
-def _clearly_above(high: Estimate, low: Estimate | None) -> bool:
+def clearly_above(high: Estimate, low: Estimate | None) -> bool:
     if low is None or high.value is None or high.error is None or low.value is None or low.error is None:
         return False
     return high.value - high.error > low.value + low.error

@@ -74,7 +74,7 @@ def frames_of(result: Result, assembly: Assembly | None) -> dict[str, Frame]:
     whole = _widened(whole, 1.04)
     fits = 0 < near.half_sizes[1] < whole.half_sizes[1]
     frames = {"contact": near if fits else Frame(whole.centre, whole.axes, whole.half_sizes)}
-    if name := assembly and assembly.close_up:
+    for name in [name for name, part in assembly.parts.items() if part.close_up] if assembly else ():
         frames["body"] = _widened(_around(result.fields[name].points, zone.axes, True, f"in the {name}"), 1.24)
     return frames | {"assembly": whole}
 
@@ -100,8 +100,7 @@ def _loaded_zone(result: Result, assembly: Assembly | None, everything: Array) -
     elif result.pressure_map:
         return _on_surface(result, assembly)
     else:
-        # The table has both sides of the axis, where an axisymmetric body has only one.
-        points = np.maximum(_on_side(result, assembly), everything.min(axis=0))
+        points = _on_side(result, assembly)
     return _around(points if len(points) else everything, np.eye(2))
 
 
@@ -118,7 +117,7 @@ def _on_surface(result: Result, assembly: Assembly) -> Frame:
     mapped = _around(np.column_stack([table["across_mm"], table["along_mm"]]), np.eye(2))
     middle, (across, along) = mapped.centre, mapped.half_sizes
     peak = table["along_mm"][table["fem_MPa"] >= table["fem_MPa"].max() * (1 - 1e-9)].max()
-    if assembly.cut_ends:  # a curved line soon leaves a straight box
+    if assembly.contacts[0].cut_ends:  # a curved line soon leaves a straight box
         middle[1], along = peak, 3 * across
     # An end is seen from outside, so the cut then goes through the middle.
     cut = peak - middle[1] if abs(peak - middle[1]) < 0.8 * along else 0.0

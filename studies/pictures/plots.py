@@ -11,7 +11,7 @@ from matplotlib.ticker import NullFormatter
 from ...analytic.hertz import EllipticalContact, LineContact
 from ...fem import Field
 from ...meshes.arrays import Array
-from .._labels import QUANTITIES
+from .._quantities import QUANTITIES
 from .._result import ModelResult, Result
 from ..kinds import Assembly
 from ..output.wording import model_name, position_label
@@ -206,7 +206,7 @@ def convergence_plot(result: Result) -> Figure:
         if estimate.error:
             bar = 100 * estimate.error / estimate.value
             axes.axhspan(-bar, bar, color="#0072b2", alpha=0.2, label="Error bar of the last")
-        axes.set(xscale="log", ylabel=f"{QUANTITIES[name][0].removesuffix(' near the contact')}, %")
+        axes.set(xscale="log", ylabel=f"{QUANTITIES[name].label.removesuffix(' near the contact')}, %")
     axes.set_xticks(dofs, [f"{count:,}" for count in dofs])
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel("Unknowns")

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...meshes.arrays import Array
 from .._result import Result
-from ..output.rating_tables import states
+from ..output.tables import states
 from ..output.wording import model_name
 from .colours import SERIES, styles
 from .figures import chart, legend_below, mark_unbounded, plain

@@ -50,7 +50,7 @@ def sweep_plots(table: Path, vary: Mapping[str, Sequence[Any]]) -> Figures:
             if quantity == _DEVIATION:
                 factor, error, label = 100, 100 * columns[f"{fem}.error"] / columns[fem], _DEVIATION_LABEL
             else:
-                factor, error, label = 1, columns[f"{fem}.error"], ", ".join(QUANTITIES[quantity])
+                factor, error, label = 1, columns[f"{fem}.error"], QUANTITIES[quantity].heading
             yield file, _panels(vary, {model: factor * columns[name] for model, name in names.items()}, error, label)
     if "fem.peak_pressure" in header and model_names(header) and sum(len(values) > 1 for values in vary.values()) > 1:
         yield "validity.png", validity_map(table, vary, model_names(header))

@@ -4,7 +4,6 @@ import pickle
 import tempfile
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from .._errors import CaseError
 from ..kinds import Case
@@ -26,7 +25,7 @@ class Snapshots:
         file = getattr(case, "file", "")
         if file not in self._digests and file not in self._faults:
             try:
-                mesh = getattr(case, "mesh", None)
+                mesh = case.mesh
             except CaseError as error:
                 self._faults[file] = str(error)
             else:

@@ -14,6 +14,7 @@ from typing import Any, Self
 from .._errors import CaseError
 from .._evaluate import versions
 from .._result import Result
+from ..kinds import origin
 from ..kinds.case_file import read_case
 from ..output.aside import Aside
 from ..output.manifest import is_plain, read_sealed, sealed
@@ -66,6 +67,8 @@ class Store:
         asked = {"case": case.model_dump(), "analytic_only": self._analytic_only}
         if digest := self._meshes.digest(case):
             asked["mesh"] = digest
+        if outside := origin(case.kind):
+            asked["kind"] = outside
         return json.dumps(asked, sort_keys=True)
 
     def record(self, point: Point) -> Record:

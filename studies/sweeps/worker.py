@@ -9,6 +9,7 @@ import sys
 from .._errors import CaseError
 from .._evaluate import evaluate, versions
 from .._result import fell_short
+from ..kinds import origin, register
 from ..kinds.case_file import read_case
 
 
@@ -21,6 +22,10 @@ def solve_point(request: str, mesh: bytes | None, version: str) -> str:
         raise CaseError(f"a worker has osculant {versions()['osculant']}, and the sweep was begun with {version}")
     asked = json.loads(request)
     try:
+        if "kind" in asked:
+            register(asked["case"]["kind"], asked["kind"]["class"])
+            if origin(asked["case"]["kind"]) != asked["kind"]:
+                return crash(f"the worker's {asked['kind']['class']} is not the one that the sweep was begun with")
         case = read_case(asked["case"])
         if mesh is not None:
             case = case.model_copy(update={"file": asked["case"]["file"]})  # as the sender spells it

@@ -3,16 +3,14 @@
 from rich.console import Console
 from rich.text import Text
 
-from ..output.terminal import COLOURS, new_table
+from ..output.terminal import drawn
 from . import Verification
 from ._tables import sections, summary
 
 
 def print_verification(done: Verification, console: Console) -> None:
     for section in sections(done):
-        (header, *rows), shown = section.rows, [2, 3, 4]
-        table = new_table("", [header[index] for index in shown], header[-1])
-        for cells in rows:
-            table.add_row(": ".join(cells[:2]), *(cells[index] for index in shown), Text(cells[-1], COLOURS[cells[-1]]))
+        header, *rows = section.rows
+        table = drawn([["", *header[2:5], header[-1]], *([": ".join(row[:2]), *row[2:5], row[-1]] for row in rows)])
         console.print(Text(section.heading, "bold"), table, *(f"{note}\n" for note in section.notes), sep="")
     console.print(summary(done))

@@ -1,0 +1,174 @@
+"""A result as tables of text, shared by the terminal and the report. Each has its header first."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .._quantities import QUANTITIES
+from .._result import Estimate, Result
+from ..kinds import kind_class
+from ..verdicts.judge import judged
+from .wording import clearly_above, is_patch, model_name, rounded
+
+Rows = list[list[str]]
+
+_JUDGED = {
+    "peak_pressure": "Peak, MPa",
+    "half_width": "Half-width, mm",
+    "semi_major": "Major, mm",
+    "semi_minor": "Minor, mm",
+}
+_CURVES = "Curves laid over the result"
+_OF_EACH_MESH = (*_JUDGED, "centre_pressure", "max_shear")
+
+
+def answer_table(result: Result) -> Rows:
+    estimates = result.fem.quantities if result.fem else {}
+    if result.fem and not clearly_above(result.fem.peak_pressure, result.fem.centre_pressure):
+        estimates.pop("peak_angle", None)
+    rows = [
+        [QUANTITIES[name].label, *rounded(estimate), QUANTITIES[name].unit]
+        for name, estimate in estimates.items()
+        if estimate.singular or estimate.value is not None
+    ]
+    return [["Finite elements", "Value", "Mesh error", "Unit"], *rows]
+
+
+def verdict_table(result: Result) -> Rows:
+    names, off = judged(patch=is_patch(result)), "Off by" if is_patch(result) else "Deviation"
+    rows = [
+        ["Model", *(cell for name in names for cell in (_JUDGED[name], off)), f"At {100 * result.case['accept']:g} %"]
+    ]
+    for name, model in result.models.items():
+        rows.append([model_name(name), *_judged_cells(model.model_dump(), names), model.verdict])
+    return rows
+
+
+def closed_form_table(result: Result) -> Rows:
+    """Each quantity that any model gives."""
+    rows, answers = [["", *map(model_name, result.models), "Unit"]], [own.quantities for own in result.models.values()]
+    for name, own in QUANTITIES.items():
+        if any(name in answer for answer in answers):
+            rows.append([own.label, *(_figure(answer.get(name), "") for answer in answers), own.unit])
+    return rows
+
+
+def mesh_table(result: Result) -> Rows:
+    names = [name for name in QUANTITIES if name in _OF_EACH_MESH and name in result.refinement[0]]
+    rows = [[f"{row['dofs']:,}", *(_figure(row[name], "singular") for name in names)] for row in result.refinement]
+    return [["Unknowns", *(QUANTITIES[name].heading for name in names)], *rows]
+
+
+def other_tables(result: Result) -> dict[str, Rows]:
+    """Those that this result has anything to put in, under their headings."""
+    kind = kind_class(result.kind)
+    tables = {
+        "Contacts": _contact_table(result),
+        "Bodies": [["Region", "Largest displacement, mm", "Strain scatter", "Elements"]],
+        "Probes": [["Region", "At, mm", "Displacement, mm", "Stress xx, yy, zz, xy, yz, xz, MPa"]],
+        _CURVES: [["Curve", "Peak, MPa", "Deviation", "Root mean square difference", "Verdict on the peak"]],
+        "Rating": [["Quantity", "Value", "Unit"], *_rating_rows(kind.labels, [result.rating])],
+    }
+    for body in result.bodies:
+        elements = ", ".join(f"{count:,} {name}" for name, count in body.elements.items())
+        tables["Bodies"].append([body.region, f"{body.max_displacement:.5g}", _percent(body.strain_scatter), elements])
+    for probe in result.probes:
+        tables["Probes"].append([probe.region, *map(_vector, (probe.at, probe.displacement, probe.stress.values()))])
+    for curve in result.curves:
+        shares = _percent(curve.deviation.get("peak_pressure"), "+"), _percent(curve.difference)
+        tables[_CURVES].append([curve.name, f"{curve.peak_pressure:.6g}", *shares, curve.verdict])
+    for state, found in states(result).items():
+        heading = "Rating at each position" if state == "new" else f"The {state} flank"
+        header = ["Position, mm", *(f"{position:.6g}" for position in found), "Unit"]
+        tables[heading] = [header, *_rating_rows(kind.labels, [point["rating"] for point in found.values()])]
+    if result.fem:
+        tables["Finite elements at each position"] = _peak_table(result)
+    for heading, columns in kind.position_tables.items() if result.fem and result.fem.dofs else ():
+        tables[heading] = _position_rows(result, columns)
+    return {heading: rows for heading, rows in tables.items() if rows[1:]}
+
+
+def states(result: Result) -> dict[str, dict[float, dict[str, Any]]]:
+    """For each state of the flanks, what was found at each position."""
+    found: dict[str, dict[float, dict[str, Any]]] = {}
+    for point in result.points:
+        for state, answer in {"new": point, **point}.items():
+            if isinstance(answer, dict) and "models" in answer:
+                found.setdefault(state, {})[point["position"]] = answer
+    return found
+
+
+def _contact_table(result: Result) -> Rows:
+    """One contact that was refined has been described already."""
+    plane = any(len(own.force) == 2 for own in result.contacts) and result.case.get("plane") != "axisymmetric"
+    force, area = ("Force, N/mm", "Length, mm") if plane else ("Force, N", "Area, mm²")
+    rows = [["Between", "Peak, MPa", "At, mm", force, area, "Sticks", "Elements"]]
+    for own in result.contacts if len(result.contacts) > 1 or (result.fem and result.fem.basis) else ():
+        peak = " ".join(rounded(own.peak_pressure)[: 1 + bool(own.peak_pressure.error)])
+        sizes = f"{own.area:.4g}", _percent(own.stick_share), str(own.elements)
+        rows.append([" on ".join(own.between), peak, _vector(own.peak_at), _vector(own.force), *sizes])
+    return rows
+
+
+def _peak_table(result: Result) -> Rows:
+    """At each position, beside the first model."""
+    first = next(iter(result.models), "model")
+    rows = [["Position, mm", "State", "Peak, MPa", "Mesh error", f"{model_name(first)}, MPa", "Deviation", "Verdict"]]
+    for state, found in states(result).items():
+        for position, point in found.items():
+            model, fem = point["models"].get(first, {}), point["fem"]
+            peak = rounded(Estimate(**fem["peak_pressure"])) if fem["dofs"] else ("no solution", "")
+            rows.append(
+                [f"{position:.6g}", state, *peak, *_judged_cells(model, ["peak_pressure"]), model.get("verdict", "")]
+            )
+    return rows if len(states(result)) > 1 else [[row[0], *row[2:]] for row in rows]
+
+
+def _rating_rows(labels: Mapping[str, tuple[str, str]], ratings: list[dict[str, Any]]) -> Rows:
+    def text(value: Any) -> str:
+        words = {True: "yes", False: "no", None: "undecided"}
+        return words[value] if value is None or isinstance(value, bool) else f"{float(value):.5g}"
+
+    rows = []
+    for name in ratings[0]:
+        own = name if name in labels or name.partition("_")[2] not in labels else name.partition("_")[2]
+        label, unit = labels.get(own, (own, ""))
+        label += f", {name.partition('_')[0]}" * (own != name)
+        if isinstance(ratings[0][name], list):
+            rows += [[f"{label} {number}", text(value), unit] for number, value in enumerate(ratings[0][name], start=1)]
+        else:
+            rows.append([label, *(text(rating[name]) for rating in ratings), unit])
+    return rows
+
+
+def _position_rows(result: Result, columns: Mapping[str, tuple[str, float]]) -> Rows:
+    def cell(estimate: dict[str, Any] | None, scale: float) -> str:
+        if estimate is None:
+            return ""
+        return " ".join(
+            rounded(Estimate(value=scale * estimate["value"], error=estimate["error"] and scale * estimate["error"]))
+        )
+
+    rows = [
+        [f"{point['position']:.6g}", *(cell(point["fem"].get(name), scale) for name, (_, scale) in columns.items())]
+        for point in result.points
+    ]
+    return [["Position, mm", *(header for header, _ in columns.values())], *rows]
+
+
+def _judged_cells(model: Mapping[str, Any], names: Iterable[str]) -> list[str]:
+    """The value and the deviation of each."""
+    pairs = ((model.get(name), model.get("deviation", {}).get(name)) for name in names)
+    return [cell for value, deviation in pairs for cell in (_figure(value, "none"), _percent(deviation, "+"))]
+
+
+def _figure(value: float | None, missing: str) -> str:
+    return missing if value is None else f"{value:.6g}"
+
+
+def _percent(share: float | None, sign: str = "") -> str:
+    return "" if share is None else f"{100 * share:{sign}.2f} %"
+
+
+def _vector(values: Iterable[float]) -> str:
+    size = max(map(abs, values), default=0)
+    return ", ".join(f"{value * (abs(value) > 1e-9 * size) + 0.0:.5g}" for value in values)
