@@ -80,10 +80,6 @@ class Field:
         return element_of(self.cells, self.points.shape[1])
 
     @property
-    def modelled(self) -> int:
-        return int(self.source.max()) + 1 if hasattr(self, "source") else len(self.points)
-
-    @property
     def blocks(self) -> list[Indices]:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
