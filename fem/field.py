@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,9 @@ from ..meshes.mesh import Mesh, with_image
 from .bodies._elasticity import jacobians, lame_constants
 from .bodies._elements import Element, element_of, inverse
 from .problem import Mirror, Problem
+
+if TYPE_CHECKING:
+    import skfem
 
 _CHUNK = 256  # points that are located at once
 _SKIN = 2e-3  # of an element: how far an exact curve may lie outside the quadratic side that stands for it
@@ -118,6 +122,17 @@ class Field:
     def displacement_at(self, points: ArrayLike) -> Array:
         """Displacement at points of shape (..., 2) or (..., 3), or NaN for those outside the body."""
         return self._interpolate(self.displacement, points)
+
+    def to_skfem(self, block: int | None = None) -> tuple["skfem.CellBasis", Array]:
+        """A vector `Basis` of scikit-fem's, and the displacement in it.
+
+        A basis holds one type of cell, so a field that mixes them needs the index of one of its `blocks`.
+        """
+        from .bodies._bases import vector_basis
+
+        if block is None and self.other_cells:
+            raise ValueError(f"a basis holds one type of cell, and this field has {len(self.blocks)}: choose a block")
+        return vector_basis(self.points, self.blocks[block or 0], self.displacement)
 
     def stress_from(self, gradient: Array) -> Stress:
         """Hooke's law, for displacement gradients of shape (..., 2, 2) or (..., 3, 3)."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analytic.materials import Material, Plane
-from ..meshes.arrays import Array
+from ..meshes.arrays import Array, Indices
 from ..meshes.mesh import Mesh
 
 #: The factor on a load at the end of each stage of loading. It starts from zero, and keeps its last value.
@@ -86,6 +86,11 @@ class Body:
     @property
     def parts(self) -> list[tuple[Mesh, Material]]:
         return [(self.mesh, self.material), *self.inserts.values()]
+
+    @property
+    def blocks(self) -> list[Indices]:
+        """The cells of each type, in each part."""
+        return [cells for mesh, _ in self.parts for cells in mesh.blocks]
 
     @property
     def histories(self) -> list[History]:

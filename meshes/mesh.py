@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,23 @@ class Mesh:
     def blocks(self) -> list[Indices]:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
+
+    @classmethod
+    def from_skfem(cls, mesh: Any) -> "Mesh":
+        """From a plane or solid mesh of scikit-fem's, linear or quadratic. Its named `boundaries` keep their names."""
+        if mesh.dim() < 2 or not mesh.elem.nodal_dofs:
+            raise ValueError(f"a {type(mesh).__name__} is no plane or solid mesh of joined cells")
+        kind = cell_type(*mesh.elem.doflocs.shape)
+        cells = mesh.dofs.element_dofs.T[:, np.argsort(kind.numbers_at(mesh.elem.doflocs))]
+        # scikit-fem lets a cell run either way round.
+        arms = mesh.doflocs.T[cells[:, kind.numbers_at(np.eye(kind.dimension))]] - mesh.doflocs.T[cells[:, :1]]
+        cells = np.where(np.linalg.det(arms)[:, None] > 0, cells, cells[:, kind.mirrored])
+        used, boundaries = np.unique(cells), {}
+        for name, facets in (mesh.boundaries or {}).items():
+            sides = cells[mesh.f2t[0, facets]][:, kind.facets]
+            shared = (sides[..., None] == mesh.facets[:, facets].T[:, None, None]).sum(axis=(2, 3))
+            boundaries[name] = Boundary(np.searchsorted(used, sides[np.arange(len(sides)), shared.argmax(axis=1)]))
+        return cls(mesh.doflocs.T[used], np.searchsorted(used, cells), boundaries)
 
     def boundary(self, name: str) -> Boundary:
         if name not in self.boundaries:

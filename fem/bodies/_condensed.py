@@ -3,13 +3,12 @@
 import numpy as np
 from scipy import sparse
 from scipy.linalg import null_space, qr
-from scipy.sparse.csgraph import connected_components
 
 from ...meshes.arrays import Array, Mask
 from ..errors import DeformedError
 from ..problem import Body, History, Hub, Problem, Support
-from ._elasticity import nodal_areas, stiffness, torque_shares
-from ._facets import Facets
+from ._elasticity import nodal_areas, torque_shares
+from ._facets import Facets, pieces
 from ._factors import factorise
 from ._ties import following, tied_nodes
 
@@ -57,11 +56,7 @@ class CondensedBody:
                 self.loaded, self.unknowns = self._following @ self.loaded, self.unknowns - 3 * int(tied.sum())
                 fixed |= np.repeat(tied, 3)
             self._free = np.flatnonzero(~fixed)
-            parts = [
-                stiffness(*part, problem.plane, axisymmetric=problem.axisymmetric, tied=tied) for part in body.parts
-            ]
-            matrix = sum(parts[1:], parts[0])
-            del parts
+            matrix = _stiffness(problem, body, tied)
             unbalanced, matrix = self.force - matrix @ self.loaded, matrix[self._free][:, self._free]
             self._factor = factorise(matrix, operator[:, self._free], solver, threads)
             self.compliance = self._factor.compliance
@@ -81,6 +76,17 @@ class CondensedBody:
         if self._free.size and force.any():
             displacement[self._free] = self._factor.solve((force if ties is None else ties.T @ force)[self._free])
         return displacement if ties is None else ties @ displacement
+
+
+def _stiffness(problem: Problem, body: Body, tied: Mask | None) -> sparse.csr_array:
+    from ._laws import weak_form  # scikit-fem is slow to load
+    from ._stiffness import stiffness
+
+    first, *others = (
+        stiffness(mesh, weak_form(material, problem.plane), axisymmetric=problem.axisymmetric, tied=tied)
+        for mesh, material in body.parts
+    )
+    return sum(others, first)
 
 
 def _factors(history: History, stages: int) -> Array:
@@ -128,16 +134,14 @@ def prescribed_displacements(problem: Problem, body: Body) -> Array:
 
 def _rigid_motions(problem: Problem, body: Body, *, turning: bool) -> Array:
     """Those of each separate piece of an elastic body, as columns."""
-    points, pieces = body.mesh.points, np.zeros(len(body.mesh.points), dtype=int)
+    points, owner = body.mesh.points, np.zeros(len(body.mesh.points), dtype=int)
     if problem.faceted and turning and not body.material.rigid:
-        blocks = [cells for mesh, _ in body.parts for cells in mesh.blocks]
-        ends = np.hstack([[np.repeat(cells[:, 0], cells.shape[1]), cells.ravel()] for cells in blocks])
-        pieces = connected_components(sparse.coo_array((np.ones(ends.shape[1]), ends), (len(points),) * 2))[1]
+        owner = pieces(body.blocks, len(points))
     columns = []
-    for piece in range(pieces.max() + 1):
-        own = _piece_motions(points[pieces == piece], turning=turning)[:, slice(1, 2) if problem.axisymmetric else ...]
+    for piece in range(owner.max() + 1):
+        own = _piece_motions(points[owner == piece], turning=turning)[:, slice(1, 2) if problem.axisymmetric else ...]
         columns.append(np.zeros((points.size, own.shape[1])))
-        columns[-1][np.repeat(pieces == piece, problem.dimension)] = own
+        columns[-1][np.repeat(owner == piece, problem.dimension)] = own
     return np.hstack(columns)
 
 

@@ -18,14 +18,14 @@ _FACTORS = {
     "line3": ("LineP2", 4),
     "triangle": ("TriP1", 2),
     "triangle6": ("TriP2", 4),
-    "quad": ("LineP1 LineP1", 3),
+    "quad": ("Quad1", 3),
     "quad8": ("QuadS2", 4),
-    "quad9": ("LineP2 LineP2", 4),
+    "quad9": ("Quad2", 4),
     "tetra": ("TetP1", 2),
     "tetra10": ("TetP2", 5),  # the lower orders have a negative weight
-    "hexahedron": ("LineP1 LineP1 LineP1", 3),
+    "hexahedron": ("Hex1", 3),
     "hexahedron20": ("HexS2", 4),
-    "hexahedron27": ("LineP2 LineP2 LineP2", 4),
+    "hexahedron27": ("Hex2", 4),
     "wedge18": ("TriP2 LineP2", 4),
 }
 
@@ -48,7 +48,7 @@ class Element:
     def quadrature(self) -> tuple[Array, Array]:
         from skfem.quadrature import get_quadrature
 
-        rules = [get_quadrature(factor.refdom, _FACTORS[self.type.name][1]) for factor in self._factors]
+        rules = [get_quadrature(factor.refdom, _FACTORS[self.type.name][1]) for factor in self.factors]
         combinations = list(itertools.product(*(zip(points.T, weights, strict=True) for points, weights in rules)))
         points = np.array([np.concatenate([point for point, _ in each]) for each in combinations])
         return points, np.array([np.prod([weight for _, weight in each]) for each in combinations])
@@ -71,7 +71,7 @@ class Element:
         return np.asarray(xi / np.maximum(xi @ self._simplices @ self._simplices.T, 1))
 
     @cached_property
-    def _factors(self) -> Sequence[Any]:
+    def factors(self) -> Sequence[Any]:
         import skfem  # slow to load
 
         return [getattr(skfem, f"Element{name}")() for name in _FACTORS[self.type.name][0].split()]
@@ -86,10 +86,10 @@ class Element:
     def _table(self) -> Array:
         """The coefficient of each monomial in each shape function."""
         grid = np.array(list(itertools.product((0, 0.5, 1), repeat=self.type.dimension)))
-        parts = np.split(grid.T, np.cumsum([factor.doflocs.shape[1] for factor in self._factors])[:-1])
+        parts = np.split(grid.T, np.cumsum([factor.doflocs.shape[1] for factor in self.factors])[:-1])
         values = np.empty((len(grid), len(self.nodes)))
-        for numbers in itertools.product(*(range(len(factor.doflocs)) for factor in self._factors)):
-            own = list(zip(self._factors, parts, numbers, strict=True))
+        for numbers in itertools.product(*(range(len(factor.doflocs)) for factor in self.factors)):
+            own = list(zip(self.factors, parts, numbers, strict=True))
             node = self.type.numbers_at(np.concatenate([factor.doflocs[number] for factor, _, number in own]))
             values[:, node] = np.prod([factor.lbasis(part, number)[0] for factor, part, number in own], axis=0)
         return np.asarray(np.linalg.solve(_monomials(grid), values).round(10), dtype=float)

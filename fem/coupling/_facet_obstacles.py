@@ -21,7 +21,7 @@ class _Interior:
     """That of a body, or of those of its pieces that hold some `nodes`."""
 
     def __init__(self, body: Body, nodes: Indices | None = None) -> None:
-        points, blocks = body.mesh.points, [cells for mesh, _ in body.parts for cells in mesh.blocks]
+        points, blocks = body.mesh.points, body.blocks
         if nodes is not None:
             piece = pieces(blocks, len(points))
             blocks = [cells[np.isin(piece[cells[:, 0]], piece[nodes])] for cells in blocks]

@@ -182,7 +182,7 @@ def _fit(
     near, weights = nodes[within], 1 - (distances[within, None] / reach) ** 2
 
     def monomials(x: Array, powers: Indices) -> Array:
-        table = x[..., None] ** np.arange(degree + 1)
+        table = np.vander(x.ravel(), degree + 1, increasing=True).reshape(*x.shape, -1)
         return np.asarray(np.prod([table[..., axis, own] for axis, own in enumerate(powers.T)], axis=0))
 
     relative = field.displacement[near] - field.displacement[near[0]]

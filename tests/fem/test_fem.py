@@ -8,7 +8,8 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from osculant.analytic import MATERIALS, RIGID, Material
 from osculant.fem import Body, Contact, Load, Mirror, NoSolutionError, Problem, Support, solve, solve_scaled
-from osculant.fem.bodies._elasticity import stiffness
+from osculant.fem.bodies._laws import weak_form
+from osculant.fem.bodies._stiffness import stiffness
 from osculant.fem.contact import _complementarity
 from osculant.meshes import Arc, Focus, Outline, Side, generate
 from osculant.meshes.shapes import round_bodies as shapes
@@ -42,7 +43,7 @@ def test_stiffness_is_scikit_fems_own():
     stock = linear_elasticity(*lame_parameters(STEEL.E, STEEL.nu)).assemble(basis)
     order = np.empty(mesh.points.size, dtype=int)
     order[(2 * mesh.cells[:, :, None] + [0, 1]).reshape(-1, 12)] = basis.element_dofs.T
-    assert abs(stiffness(mesh, STEEL, "strain") - stock[order][:, order]).max() < 1e-10 * STEEL.E
+    assert abs(stiffness(mesh, weak_form(STEEL, "strain")) - stock[order][:, order]).max() < 1e-10 * STEEL.E
 
 
 def test_patch_test_with_a_prescribed_displacement():
@@ -84,7 +85,7 @@ def test_contact_forces_balance_on_a_wide_arc():
     forces = {}
     for name, body in problem.bodies.items():
         displacement = solution.fields[name].displacement[: len(body.mesh.points)]
-        nodal = (stiffness(body.mesh, body.material, "strain") @ displacement.ravel()).reshape(-1, 2)
+        nodal = (stiffness(body.mesh, weak_form(body.material, "strain")) @ displacement.ravel()).reshape(-1, 2)
         forces[name] = nodal[body.mesh.boundary("contact").nodes, 1].sum()
     assert forces == pytest.approx({"pin": 500, "plate": -500}, rel=1e-10)
     s = np.linspace(0, 10 * np.pi, 100_001)

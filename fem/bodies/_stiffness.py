@@ -1,0 +1,89 @@
+"""A body's weak form, assembled. In d dimensions, the unknown for component i of node n is d·n + i.
+
+scikit-fem's own loop calls a form for every two basis functions, which would double the time of a plane solve.
+A form is bilinear, so here it is called once, on unit values and gradients, and the basis is multiplied in after.
+"""
+
+import numpy as np
+from scipy import sparse
+from skfem import BilinearForm, DiscreteField
+from skfem.assembly.form.form import FormExtraParams
+
+from ...meshes.arrays import Array, Indices, Mask
+from ...meshes.mesh import Mesh
+from ._bases import scalar_basis
+from ._elasticity import cell_gradients
+from ._elements import element_of
+from ._ties import FACE_WEIGHTS
+
+_BATCH = {2: 4000, 3: 400}  # cells, whose arrays then stay in the processor's cache
+
+
+def stiffness(
+    mesh: Mesh, form: BilinearForm, *, axisymmetric: bool = False, tied: Mask | None = None
+) -> sparse.csr_array:
+    """A wedge's `tied` nodes pass their stiffness on to those that they follow."""
+    size, axes = mesh.points.shape
+    groups = [(cells, cells.shape[1]) for cells in mesh.blocks]
+    if tied is not None:
+        lean = tied[mesh.cells[:, 15:]].all(axis=1)
+        groups = [(mesh.cells[lean], 15), (mesh.cells[~lean], 18)]
+    keys = np.concatenate([(own[:, :nodes, None] * size + own[:, None, :nodes]).ravel() for own, nodes in groups])
+    entries, start = np.empty((len(keys), axes**2)), 0
+    for block, nodes in groups:
+        for first in range(0, len(block), _BATCH[axes]):
+            cells = block[first : first + _BATCH[axes]]
+            moduli = _moduli(form, mesh.points, cells, axisymmetric)
+            shapes, volumes = _shapes(mesh.points, cells, moduli.shape[-1])
+            if tied is not None:
+                passed = shapes[:, :, 15:] * tied[cells[:, 15:]][:, None, :, None]
+                shapes[:, :, :15] += FACE_WEIGHTS.T @ passed
+                shapes[:, :, 15:] -= passed
+            end = start + len(cells) * nodes**2
+            entries[start:end] = _integrated(moduli, shapes[:, :, :nodes], volumes)
+            start = end
+
+    pairs, of_entry = np.unique(keys, return_inverse=True)
+    blocks = sparse.csc_array((np.ones(of_entry.size), of_entry, np.arange(of_entry.size + 1))) @ entries
+    structure = (pairs % size).astype(np.int32), np.searchsorted(pairs, size * np.arange(size + 1)).astype(np.int32)
+    return sparse.bsr_array((blocks.reshape(-1, axes, axes), *structure), shape=(mesh.points.size,) * 2).tocsr()
+
+
+def _moduli(form: BilinearForm, points: Array, cells: Indices, axisymmetric: bool) -> Array:
+    """The form between every two unit fields: (cell, point, v's term, v's component, u's component, u's term).
+
+    The terms are the gradient's, and then the value if that counts. A uniform law has one cell and one point.
+    """
+    element, axes = element_of(cells, points.shape[1]), points.shape[1]
+    places = points.T[:, cells] @ element.values(element.quadrature[0]).T
+    units = np.eye(axes * (axes + 1)).reshape(axes, axes + 1, -1, 1, 1)
+    u, v = (DiscreteField(own[:, -1], grad=own[:, :-1]) for own in (units[:, :, None], units[:, :, :, None]))
+    moduli: Array = form.form(u, v, FormExtraParams(x=places, axisymmetric=axisymmetric))
+    moduli = moduli.reshape(axes, axes + 1, axes, axes + 1, *moduli.shape[2:]).transpose(4, 5, 1, 0, 2, 3)
+    return moduli if moduli[..., -1].any() or moduli[:, :, -1].any() else moduli[:, :, :-1, ..., :-1]
+
+
+def _shapes(points: Array, cells: Indices, terms: int) -> tuple[Array, Array]:
+    """Those terms of each shape function (cell, point, node, term), and the volume of each point."""
+    element = element_of(cells, points.shape[1])
+    if points.shape[1] == 3:  # the batched kernel
+        shapes, volumes = cell_gradients(points, cells)
+    else:
+        basis = scalar_basis(points, cells)
+        shapes, volumes = np.array([function.grad for (function,) in basis.basis]).transpose(2, 3, 0, 1), basis.dx
+    if terms > points.shape[1]:
+        shapes = np.insert(shapes, points.shape[1], element.values(element.quadrature[0]), axis=3)
+    return shapes, volumes
+
+
+def _integrated(moduli: Array, shapes: Array, volumes: Array) -> Array:
+    """A row for every two nodes of each cell, with the stiffness between their components."""
+    cells, points, nodes, terms = shapes.shape
+    if moduli.shape[:2] == (1, 1):  # a uniform law can wait until the products of the terms are integrated
+        flat = shapes.reshape(cells, points, -1)
+        products = ((flat.mT * volumes[:, None]) @ flat).reshape(cells, nodes, terms, nodes, terms).swapaxes(2, 3)
+        return np.asarray(products.reshape(-1, terms**2) @ np.moveaxis(moduli[0, 0], -1, 1).reshape(terms**2, -1))
+    stresses = moduli.reshape(*moduli.shape[:2], -1, terms) @ shapes.mT
+    tests = (shapes * volumes[..., None, None]).swapaxes(1, 2).reshape(cells, nodes, -1)
+    integrals = tests @ stresses.reshape(cells, points * terms, -1)
+    return np.asarray(integrals.reshape(cells, nodes, -1, nodes).mT.reshape(cells * nodes**2, -1))
