@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import skfem
 
 _CHUNK = 256  # points that are located at once
+_ON_AXIS = 1e-14  # of a body's radius: round-off in a node that lies on the axis
 _SKIN = 2e-3  # of an element: how far an exact curve may lie outside the quadratic side that stands for it
 
 
@@ -67,7 +68,8 @@ class Stress:
 class Field:
     """A body's `displacement` at its nodes, and what follows from it. A rigid body's stress is NaN.
 
-    A mesh that mixes types of cell has `other_cells`. In an `axisymmetric` field, z is the hoop direction.
+    A mesh that mixes types of cell has `other_cells`. In an `axisymmetric` field, z is the hoop direction,
+    and x is negative across the axis.
     """
 
     points: Array
@@ -88,6 +90,11 @@ class Field:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
 
+    @property
+    def modelled(self) -> int:
+        """How many of its nodes are no mirror images. They come first."""
+        return len(self.points)
+
     @cached_property
     def gradient(self) -> Array:
         """∂uᵢ/∂xⱼ at each node: the mean over the cells that share it."""
@@ -97,7 +104,8 @@ class Field:
         mean = (sums / np.bincount(nodes)[:, None]).reshape(-1, size, size)
         if self.axisymmetric:
             mean, radii = np.pad(mean, ((0, 0), (0, 1), (0, 1))), self.points[:, 0]
-            mean[:, 2, 2] = np.divide(self.displacement[:, 0], radii, out=mean[:, 0, 0].copy(), where=radii > 0)
+            off_axis = np.abs(radii) > _ON_AXIS * np.abs(radii).max()
+            mean[:, 2, 2] = np.divide(self.displacement[:, 0], radii, out=mean[:, 0, 0].copy(), where=off_axis)
         return mean
 
     def _at_nodes_of(self, cells: Indices) -> Array:
@@ -173,21 +181,23 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False)
-class _MirroredField(Field):
-    """A field whose gradient is found on the modelled part alone, and then mirrored."""
+class _Unfolded(Field):
+    """One `part` of a body, with its mirror images. The gradient is found on the part alone, and then mirrored."""
 
-    cells_modelled: int
+    part: Field
     source: Indices
     signs: Array
 
+    @property
+    def modelled(self) -> int:
+        return len(self.part.points)
+
     @cached_property
     def gradient(self) -> Array:
-        own = Field(
-            self.points, self.cells[: self.cells_modelled], self.displacement, self.material, self.plane
-        ).gradient
         # A sign is 0 on a plane of symmetry, where the shear across it vanishes.
-        factors = np.maximum(self.signs[:, :, None] * self.signs[:, None], np.eye(self.points.shape[1]) * 2 - 1)
-        return np.asarray(own[self.source] * factors)
+        signs = np.pad(self.signs, ((0, 0), (0, int(self.axisymmetric))), constant_values=1)
+        factors = np.maximum(signs[:, :, None] * signs[:, None], np.eye(signs.shape[1]) * 2 - 1)
+        return np.asarray(self.part.gradient[self.source] * factors)
 
 
 def flat_points(points: ArrayLike, size: int) -> Array:
@@ -202,38 +212,38 @@ def body_fields(problem: Problem, displacements: Mapping[str, Array]) -> dict[st
     """Of each body, and of each of its inserts."""
     fields = {}
     for name, body in problem.bodies.items():
-        moved = displacements[name]
-        if not (body.inserts or body.mesh.other_cells or problem.axisymmetric):
-            fields[name] = unfold(body.mesh, moved, problem.mirrors, body.material, problem.plane)
-            continue
         for own, (mesh, material) in zip([name, *body.inserts], body.parts, strict=True):
-            fields[own] = part_field(mesh, moved, material, problem.plane, axisymmetric=problem.axisymmetric)
+            part = part_field(mesh, displacements[name], material, problem.plane, axisymmetric=problem.axisymmetric)
+            fields[own] = _unfold(part, mesh.nodes, body.mesh, problem.mirrors)
     return fields
 
 
 def part_field(mesh: Mesh, displacement: Array, material: Material, plane: Plane, *, axisymmetric: bool) -> Field:
     """The field on those of a mesh's points that its cells use."""
-    used = np.unique(np.concatenate([cells.ravel() for cells in mesh.blocks]))
-    cells, *others = (np.searchsorted(used, cells) for cells in mesh.blocks)
+    used, numbers = mesh.nodes, np.empty(len(mesh.points), dtype=np.int64)
+    numbers[used] = np.arange(len(used))
+    cells, *others = (numbers[cells] for cells in mesh.blocks)
     return Field(
         mesh.points[used], cells, displacement[used], material, plane, other_cells=others, axisymmetric=axisymmetric
     )
 
 
-def unfold(mesh: Mesh, displacement: Array, mirrors: Sequence[Mirror], material: Material, plane: Plane) -> Field:
-    """The field of the whole body. The modelled part keeps its node numbers."""
-    points, cells = mesh.points, mesh.cells
+def _unfold(part: Field, nodes: Indices, body: Mesh, mirrors: Sequence[Mirror]) -> Field:
+    """The field of a whole part, which has these `nodes` of its `body`. The modelled side keeps its node numbers."""
+    points, blocks, displacement = part.points, part.blocks, part.displacement
     source, signs = np.arange(len(points)), np.ones(points.shape)
     for mirror in mirrors:
-        cut = mesh.boundaries.get(mirror.boundary)
-        copied = ~np.isin(source, cut.nodes if cut else [])
+        cut = body.boundaries.get(mirror.boundary)
+        copied = ~np.isin(nodes[source], cut.nodes if cut else [])
         flip = np.where(np.arange(points.shape[1]) == mirror.axis, -1.0, 1.0)
         points = np.vstack([points, points[copied] * flip + (1 - flip) * mirror.position])
         displacement = np.vstack([displacement, displacement[copied] * flip])
+        blocks = [with_image(cells, copied, points.shape[1])[0] for cells in blocks]
         signs[~copied, mirror.axis] = 0
-        cells, signs = with_image(cells, copied, points.shape[1])[0], np.vstack([signs, signs[copied] * flip])
+        signs = np.vstack([signs, signs[copied] * flip])
         source = np.concatenate([source, source[copied]])
-    return _MirroredField(points, cells, displacement, material, plane, len(mesh.cells), source, signs)
+    whole = points, blocks[0], displacement, part.material, part.plane
+    return _Unfolded(*whole, part, source, signs, other_cells=blocks[1:], axisymmetric=part.axisymmetric)
 
 
 def _local_coordinates(element: Element, nodes: Array, points: Array) -> tuple[Array, Array]:

@@ -150,7 +150,8 @@ class Mirror:
 class Problem:
     """Where friction can stick, each stage of loading is followed in `increments` steps.
 
-    An `axisymmetric` problem turns about y, and its forces are those on a whole ring.
+    An `axisymmetric` problem turns about y, and its forces are those on a whole ring. Its exact curves are coupled
+    as such if it names that axis as a mirror on x = 0, and otherwise by their facets.
     """
 
     bodies: Mapping[str, Body]
@@ -175,16 +176,21 @@ class Problem:
         sides = [side for contact in self.contacts for side in (contact.first, contact.second)]
         special = any(contact.sliding or contact.track for contact in self.contacts)
         exact = all(self.bodies[body].mesh.boundary(name).exact for body, name in sides)
-        return (
-            bool(sides)
-            and not special
-            and (self.axisymmetric or any(contact.interference for contact in self.contacts) or not exact)
-        )
+        return bool(sides) and not special and (self._needs_facets or not exact)
+
+    @property
+    def _needs_facets(self) -> bool:
+        unnamed_axis = self.axisymmetric and not any(map(self.is_axis, self.mirrors))
+        return unnamed_axis or any(contact.interference for contact in self.contacts)
+
+    def is_axis(self, mirror: Mirror) -> bool:
+        """Whether a mirror stands for the axis that the problem turns about."""
+        return self.axisymmetric and (mirror.axis, mirror.position) == (0, 0)
 
     def mirrors_of(self, contact: Contact) -> list[Mirror]:
-        """Those that cut both of its bodies."""
+        """Those that cut both of its bodies, and the axis."""
         meshes = [self.bodies[body].mesh for body, _ in (contact.first, contact.second)]
-        return [mirror for mirror in self.mirrors if all(mirror.boundary in mesh.boundaries for mesh in meshes)]
+        return [m for m in self.mirrors if self.is_axis(m) or all(m.boundary in mesh.boundaries for mesh in meshes)]
 
     def girth(self, points: Array) -> Array:
         """The area that a unit of length stands for, at some points."""
@@ -218,5 +224,7 @@ class Problem:
             return
         if self.dimension == 3 and any(contact.friction and not contact.sliding for contact in self.contacts):
             raise ValueError("solid bodies with friction must be sliding")
-        if self.axisymmetric or any(contact.interference for contact in self.contacts):
-            raise ValueError("a contact that slides or has a track can have no interference, and no axis of symmetry")
+        if self._needs_facets:
+            raise ValueError(
+                "a contact that slides or has a track can have no interference, and no axis of symmetry but a mirror"
+            )

@@ -124,7 +124,7 @@ class SolvedContact(ABC):
     @property
     def _doubled(self) -> set[int]:
         """The axes along which a mirror doubles the contact. A ring is whole already."""
-        return {mirror.axis for mirror in self._cuts if mirror.axis or not self._problem.axisymmetric}
+        return {mirror.axis for mirror in self._cuts if not self._problem.is_axis(mirror)}
 
     def _tractions(self, points: ArrayLike) -> Array:
         """The pressure, and then the shear's components."""

@@ -91,6 +91,11 @@ class Mesh:
         """The cells of each type."""
         return [self.cells, *self.other_cells]
 
+    @property
+    def nodes(self) -> Indices:
+        """The points that its cells use."""
+        return np.flatnonzero(np.bincount(np.concatenate([cells.ravel() for cells in self.blocks])))
+
     @classmethod
     def from_skfem(cls, mesh: Any) -> "Mesh":
         """From a plane or solid mesh of scikit-fem's, linear or quadratic. Its named `boundaries` keep their names."""

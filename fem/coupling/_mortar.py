@@ -67,6 +67,8 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     if not pairs.valid.all():
         raise NoSolutionError("the points of the two contact surfaces could not be paired")
     lengths = (half * _GAUSS_WEIGHTS).ravel() * (weight + (1 - weight) * pairs.rate)
+    if problem.axisymmetric:
+        lengths *= problem.girth(weight * soft.curve.point(s) + (1 - weight) * stiff.curve.point(pairs.across))
 
     breaks = element_ends(soft.breaks, partition[0], partition[-1])
     partners = np.interp(breaks, partition, across)

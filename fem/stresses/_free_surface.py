@@ -55,6 +55,11 @@ def _stress(field: Field, facets: Indices, xi: Array) -> Stress:
     to_local = np.linalg.pinv(tangents)
     within = tangents @ to_local
     stretch = within @ jacobians(field.displacement, facets, xi) @ to_local
+    if field.axisymmetric:  # the hoop is one more direction within the surface
+        values = element_of(facets, 1).values(xi)
+        within, stretch = (np.pad(own, ((0, 0), (0, 0), (0, 1), (0, 1))) for own in (within, stretch))
+        within[..., 2, 2] = 1
+        stretch[..., 2, 2] = (field.displacement[facets, 0] @ values.T) / (field.points[facets, 0] @ values.T)
     lam, mu = lame_constants(field.material, field.plane)
     thinning = lam / (lam + 2 * mu) * np.trace(stretch, axis1=-2, axis2=-1)
     return field.stress_from(stretch - thinning[..., None, None] * (np.eye(within.shape[-1]) - within))

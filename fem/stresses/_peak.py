@@ -190,11 +190,15 @@ def _fit(
     coefficients = np.linalg.lstsq(basis, weights * relative / reach, rcond=1e-9)[0]
     # Each derivative of a monomial is a multiple of another in the same list.
     lowered = np.all(powers[:, None, None] - np.eye(size)[:, None] == powers, axis=3) * powers[..., None]
-    table = np.einsum("mi,mkn,kj->nij", coefficients, lowered, to_even).reshape(len(powers), -1)
+    table = np.einsum("mi,mkn,kj->nij", coefficients, lowered, to_even)
+    if field.axisymmetric:  # the hoop strain has a fit of its own, since a fit's u/r is unbounded on the axis
+        hoop = np.linalg.lstsq(basis * field.points[near, :1], weights * field.displacement[near, :1], rcond=1e-9)[0]
+        table = np.pad(table, ((0, 0), (0, 1), (0, 1)))
+        table[:, 2, 2:] = hoop
 
     def fitted(points: Array) -> Array:
         x = (points - centre) @ to_even.T / reach
-        gradient = (monomials(x, powers) @ table).reshape(*x.shape, size)
+        gradient = (monomials(x, powers) @ table.reshape(len(powers), -1)).reshape(*x.shape[:-1], *table.shape[1:])
         trusted = np.linalg.norm(x[..., :fitted_axes], axis=-1) < _TRUSTED[size]
         return np.where(trusted, measure(field.stress_from(gradient)), -np.inf)
 
