@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 
 from ..meshes.arrays import Array, Indices
+from .bodies._elements import GAUSS
 
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)])
-_GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _OPEN = (0.4, 0.8)  # the share of unloaded splines at a point, over which its weight falls to nothing
 _FIRM = 1e-5  # the least over the greatest eigenvalue, of a fit that has points enough
 
@@ -64,7 +64,7 @@ def _kernels(knots: Array, ends: Sequence[str], reach: float) -> tuple[Array, Ar
     """In one direction: the points that are fitted, and their weights (power, spline, point) in each moment."""
     breaks, middles = knots[2:-2], (knots[1:-2] + knots[2:-1]) / 2
     sizes, numbers = np.pad(np.diff(breaks), 1, mode="edge")[:, None], np.arange(len(breaks))
-    points = (breaks[:-1, None] + np.diff(breaks)[:, None] * _GAUSS).ravel()
+    points = (breaks[:-1, None] + np.diff(breaks)[:, None] * GAUSS).ravel()
     counts, own = np.interp(points, breaks, numbers), np.interp(middles, breaks, numbers)[:, None]
     images = [(points, counts)]
     images += [(2 * breaks[side] - points, 2 * numbers[side] - counts) for side in (0, -1) if ends[side] == "mirror"]

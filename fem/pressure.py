@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..meshes.arrays import Array
 from ..meshes.curves import Curve
+from .bodies._elements import GAUSS
 
 _RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
 _FITTED = 6  # elements behind those, from which the edge is extrapolated
@@ -36,12 +37,14 @@ class Pressure:
         surfaces: Mapping[str, tuple[Curve, Array]],
         shear: "scipy.interpolate.BSpline | None" = None,
         reserve: "scipy.interpolate.BSpline | None" = None,
+        axisymmetric: bool = False,
     ) -> None:
         self._spline = spline
         self._mirrored = mirrored  # or, like a ring's, unbroken in any other way
         self._surfaces = surfaces  # each body's curve, and its own arc lengths at the breaks
         self._shear = shear
         self._reserve = reserve  # by how much the shear falls short of Coulomb's limit
+        self._axisymmetric = axisymmetric
         #: Positions of the element ends.
         self.breaks: Array = spline.t[2:-2]
 
@@ -116,8 +119,11 @@ class Pressure:
         window = towards[-_RIPPLE - _FITTED - 2 : -_RIPPLE - 1]
         if len(window) < 4:  # too few elements: take the middle of the last spline
             return float(towards[-3:-1].mean())
-        force = self._spline.antiderivative()
-        edge = extrapolated_edge(window, np.abs(force(towards[-1]) - force(window)), towards[-2])
+        steps = np.diff(towards)
+        places = towards[:-1, None] + steps[:, None] * GAUSS
+        girths = self.point(places, next(iter(self._surfaces)))[..., 0] if self._axisymmetric else 1
+        beyond = np.cumsum((steps * np.mean(girths * self._spline(places), axis=1))[::-1])[::-1]
+        edge = extrapolated_edge(window, np.abs(beyond[-_RIPPLE - len(window) : -_RIPPLE]), towards[-2])
         return float(np.clip(edge, *sorted(towards[[-_RIPPLE - 2, -1]])))
 
 

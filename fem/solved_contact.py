@@ -10,7 +10,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..meshes.arrays import Array
-from .bodies._facets import pieces
+from ..meshes.mesh import pieces
 from .coupling._facet_pairing import nearest_on
 from .coupling._mortar import Coupling, softer_first
 from .coupling._pairing import Surface

@@ -4,7 +4,7 @@ import ctypes
 import signal
 import threading
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -43,8 +43,13 @@ class MeshingError(RuntimeError):
     """No valid mesh could be made."""
 
 
-def triangulate(polygon: Array, foci: Sequence[Focus], largest: float, fineness: float) -> tuple[Array, Indices]:
-    """Fill a polygon with triangles. Its corners are the first nodes, and its sides are not split."""
+def triangulate(
+    polygon: Array, scales: Array, foci: Sequence[Focus], largest: float, fineness: float
+) -> tuple[Array, Indices]:
+    """Fill a polygon with triangles. Its corners are the first nodes, and its sides are not split.
+
+    A corner with one of the `scales` below the `largest` acts as a focus.
+    """
     unit = float(np.abs(polygon).max())
     with _own_model() as gmsh:
         model, count = gmsh.model, len(polygon)
@@ -55,8 +60,11 @@ def triangulate(polygon: Array, foci: Sequence[Focus], largest: float, fineness:
         model.geo.synchronize()
         for tag in lines:
             model.mesh.setTransfiniteCurve(tag, 2)
+        distances = {scale: model.mesh.field.add("Distance") for scale in np.unique(scales[scales < largest])}
+        for scale, distance in distances.items():
+            model.mesh.field.setNumbers(distance, "PointsList", np.flatnonzero(scales == scale) + 1)
         size = model.mesh.field.add("MathEval")
-        model.mesh.field.setString(size, "F", _size_formula(foci, largest, fineness, unit))
+        model.mesh.field.setString(size, "F", _size_formula(foci, distances, largest, fineness, unit))
         model.mesh.field.setAsBackgroundMesh(size)
         try:
             model.mesh.generate(2)
@@ -74,7 +82,9 @@ def triangulate(polygon: Array, foci: Sequence[Focus], largest: float, fineness:
     return np.vstack([polygon, inner.reshape(-1, 3)[:, :2] * unit]), index[triangles].reshape(-1, 3)
 
 
-def _size_formula(foci: Sequence[Focus], largest: float, fineness: float, unit: float) -> str:
+def _size_formula(
+    foci: Sequence[Focus], distances: Mapping[float, int], largest: float, fineness: float, unit: float
+) -> str:
     """`fineness` times `local_scale`, in gmsh's expression language."""
 
     def number(length: float) -> str:
@@ -85,6 +95,7 @@ def _size_formula(foci: Sequence[Focus], largest: float, fineness: float, unit: 
         f"-{number(focus.radius)})"
         for focus in foci
     ]
+    scales += [f"{number(scale)}+F{distance}" for scale, distance in distances.items()]
     return f"{fineness:.12e}*min({','.join([number(largest), *scales])})"
 
 

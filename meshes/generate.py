@@ -1,15 +1,15 @@
 """From an outline to a curved quadratic mesh whose boundary nodes lie on the exact curves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
+from ._edges import Edge, find_twins, name_boundaries, weld
 from ._gmsh import MeshingError, triangulate
 from .arrays import Array, Indices
-from .curves import Chain, Curve
-from .mesh import Boundary, Mesh
+from .curves import Curve, as_point
+from .mesh import Mesh
 from .outline import Focus, Outline, local_scale
 
 _MOST_FACETS = 4000
@@ -17,31 +17,54 @@ _SMALLEST = 1e-11  # element over body, below which round-off in the coordinates
 _TOO_SLENDER = f"a body is so slender that its outline would need over {_MOST_FACETS} elements"
 
 
-def generate(outline: Outline, *, fineness: float, foci: Sequence[Focus] = ()) -> Mesh:
-    """Mesh a body with elements `fineness` times the local scale of its own and the given `foci`."""
+def generate(outline: Outline | Mapping[str, Outline], *, fineness: float, foci: Sequence[Focus] = ()) -> Mesh:
+    """Mesh a body with elements `fineness` times the local scale of its own and the given `foci`.
+
+    Several outlines, by name, are its bonded parts, and become the mesh's `regions`. They must meet in whole sides.
+    """
     if not 0 < fineness <= 1:
         raise ValueError(f"fineness must be above 0 and at most 1, not {fineness}")
-    curves = [side.curve for side in outline.sides]
-    longest = max(curve.length for curve in curves)
-    _check_closed(curves, longest)
+    parts = {"": outline} if isinstance(outline, Outline) else outline
+    lengths = {name: max(side.curve.length for side in part.sides) for name, part in parts.items()}
+    largest = {name: min(part.scale, lengths[name] / 2) for name, part in parts.items()}
+    for name, part in parts.items():
+        _check_closed([side.curve for side in part.sides], lengths[name])
+    edges = [Edge(name, side, largest[name]) for name, part in parts.items() for side in part.sides]
+    find_twins(edges)
     # Elements shrink faster at a singular point, or its error would outlast all the others.
-    singular = [replace(spot, scale=spot.scale * fineness, radius=0.0) for spot in outline.singular]
-    foci = [*outline.foci, *singular, *foci]
-    largest = min(outline.scale, longest / 2)
-    if fineness * min([largest, *(focus.scale for focus in foci)]) < _SMALLEST * longest:
+    singular = [replace(spot, scale=spot.scale * fineness, radius=0.0) for p in parts.values() for spot in p.singular]
+    foci = [*(focus for part in parts.values() for focus in part.foci), *singular, *foci]
+    if fineness * min([*largest.values(), *(focus.scale for focus in foci)]) < _SMALLEST * max(lengths.values()):
         raise MeshingError(f"the mesh would need elements under {_SMALLEST:g} of the body's size")
 
-    breaks = [divide(curve, foci, largest, fineness) for curve in curves]
-    if sum(map(len, breaks)) > _MOST_FACETS:
+    # A part's other sides grow from where it meets a finer one.
+    finer = [edge for edge in edges if edge.scale < largest[edge.part]]
+    foci += [Focus(as_point(end), edge.scale) for edge in finer for end in edge.samples[[0, -1]]]
+    for edge in edges:
+        edge.breaks = edge.shared_breaks() if edge.twin else divide(edge.side.curve, foci, edge.scale, fineness)
+    filled = [_fill([edge for edge in edges if edge.part == name], foci, largest[name], fineness) for name in parts]
+    points, blocks = weld(dict(zip(parts, filled, strict=True)), edges)
+    owners = np.repeat(list(parts), [len(cells) for cells in blocks])
+    return Mesh(points, np.vstack(blocks), name_boundaries(edges), regions={own: owners == own for own in parts if own})
+
+
+def _fill(edges: Sequence[Edge], foci: Sequence[Focus], largest: float, fineness: float) -> tuple[Array, Indices]:
+    """The points and cells within one outline. Its `edges` are given their facets."""
+    if sum(len(edge.breaks) for edge in edges) > _MOST_FACETS:
         raise MeshingError(_TOO_SLENDER)
-    polygon = np.vstack([curve.point(s[:-1]) for curve, s in zip(curves, breaks, strict=True)])
-    middles = np.vstack([curve.point((s[:-1] + s[1:]) / 2) for curve, s in zip(curves, breaks, strict=True)])
-    corners, triangles = triangulate(polygon, foci, largest, fineness)
+    polygon = np.vstack([edge.side.curve.point(edge.breaks[:-1]) for edge in edges])
+    middles = np.vstack([edge.side.curve.point((edge.breaks[:-1] + edge.breaks[1:]) / 2) for edge in edges])
+    counts = [len(edge.breaks) - 1 for edge in edges]
+    scales = np.repeat([edge.scale for edge in edges], counts)
+    corners, triangles = triangulate(polygon, scales, foci, largest, fineness)
     triangles = np.where((_roundness(corners, triangles) > 0)[:, None], triangles, triangles[:, ::-1])
     points, cells, facets = _add_middle_nodes(_smoothed(corners, triangles, len(polygon)), triangles, middles)
     _check_upright(points, cells)
     anticlockwise = bool(_cross(polygon, np.roll(polygon, -1, axis=0)).sum() > 0)
-    return Mesh(points, cells, _name_boundaries(outline, breaks, facets, anticlockwise))
+    for edge, own in zip(edges, np.split(facets, np.cumsum(counts)[:-1]), strict=True):
+        edge.facets = own
+        edge.body_on_left = anticlockwise
+    return points, cells
 
 
 def _check_closed(curves: Sequence[Curve], size: float) -> None:
@@ -114,28 +137,6 @@ def _check_upright(points: Array, cells: Indices) -> None:
     behind = 4 * (np.roll(middle, 1, axis=1) - corner) - (np.roll(corner, 1, axis=1) - corner)
     if np.any(_cross(ahead, behind) <= 0):
         raise MeshingError("a curved element came out inverted; the outline needs a finer scale there")
-
-
-def _name_boundaries(
-    outline: Outline, breaks: Sequence[Array], facets: Indices, anticlockwise: bool
-) -> dict[str, Boundary]:
-    boundaries: dict[str, Boundary] = {}
-    parts = np.split(facets, np.cumsum([len(s) - 1 for s in breaks])[:-1])
-    for name in dict.fromkeys(side.name for side in outline.sides):
-        own = [index for index, side in enumerate(outline.sides) if side.name == name]
-        curves, joined = [outline.sides[index].curve for index in own], np.vstack([parts[index] for index in own])
-        boundaries[name] = Boundary(joined)
-        if np.array_equal(joined[1:, 0], joined[:-1, 1]) and all(_smooth(*ends) for ends in pairwise(curves)):
-            ends = [start + breaks[index][1:] for index, start in zip(own, Chain(curves).starts, strict=True)]
-            boundaries[name] = Boundary(joined, outline.curve(name), np.concatenate([[0], *ends]), anticlockwise)
-    for side, part in zip(outline.sides, parts, strict=True):
-        if side.start_name:
-            boundaries[side.start_name] = Boundary(part[:1, :1])
-    return boundaries
-
-
-def _smooth(curve: Curve, following: Curve) -> bool:
-    return bool(np.linalg.norm(curve.tangent(curve.length) - following.tangent(0.0)) < 1e-6)
 
 
 def _cross(a: Array, b: Array) -> Array:

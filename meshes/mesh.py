@@ -1,10 +1,11 @@
 """The plain mesh type that the solver takes."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from .arrays import Array, Indices, Mask
 from .cells import CellType as CellType
@@ -72,6 +73,21 @@ class Boundary:
     def exact(self) -> bool:
         return self.curve is not None or self.surface is not None
 
+    def within(self, nodes: Indices) -> "Boundary":
+        """The stretch that lies on one part of a body. A node's number is its place in that part's `nodes`."""
+        breaks = self.surface.breaks[0] if self.surface else self.breaks
+        strips = self.facets.reshape(len(self.facets) if breaks is None else len(breaks) - 1, -1)
+        kept = np.flatnonzero(np.isin(strips, nodes).all(axis=1))
+        if not len(kept) or (breaks is not None and np.ptp(kept) >= len(kept)):
+            raise ValueError("no single stretch of the boundary lies on this part of the body")
+        own = replace(self, facets=np.searchsorted(nodes, strips[kept]).reshape(-1, self.facets.shape[1]))
+        if breaks is None:
+            return own
+        breaks = breaks[kept[0] : kept[-1] + 2]
+        if self.surface:
+            return replace(own, surface=replace(self.surface, breaks=(breaks, self.surface.breaks[1])))
+        return replace(own, breaks=breaks)
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -79,12 +95,14 @@ class Mesh:
 
     Or, in three dimensions, wedges of 18 nodes. A mesh that was made elsewhere may hold linear or quadratic triangles,
     quadrilaterals, tetrahedra or hexahedra, in VTK's order. Where it mixes them, the rest are `other_cells`.
+    Where it is made of bonded parts, `regions` marks each one's `cells`.
     """
 
     points: Array
     cells: Indices
     boundaries: Mapping[str, Boundary]
     other_cells: Sequence[Indices] = ()
+    regions: Mapping[str, Mask] = field(default_factory=dict)
 
     @property
     def blocks(self) -> list[Indices]:
@@ -113,6 +131,12 @@ class Mesh:
             boundaries[name] = Boundary(np.searchsorted(used, sides[np.arange(len(sides)), shared.argmax(axis=1)]))
         return cls(mesh.doflocs.T[used], np.searchsorted(used, cells), boundaries)
 
+    def part(self, name: str) -> "Mesh":
+        """One of the `regions`, on all the points and with all the boundaries, as a `Body` and its inserts take it."""
+        if name not in self.regions:
+            raise ValueError(f"the mesh has no part {name!r}; it has {', '.join(self.regions) or 'none'}")
+        return Mesh(self.points, self.cells[self.regions[name]], self.boundaries)
+
     def boundary(self, name: str) -> Boundary:
         if name not in self.boundaries:
             raise ValueError(f"the mesh has no boundary {name!r}; it has {', '.join(self.boundaries)}")
@@ -124,3 +148,11 @@ def with_image(cells: Indices, copied: Mask, dimension: int) -> tuple[Indices, I
     image = np.where(copied, len(copied) + np.cumsum(copied) - 1, np.arange(len(copied)))
     order = _WEDGE_ENDS_SWAPPED if cells.shape[1] == len(WEDGE_NODES) else cell_type(cells.shape[1], dimension).mirrored
     return np.vstack([cells, image[cells[:, order]]]), image
+
+
+def pieces(blocks: Iterable[Indices], count: int) -> Indices:
+    """For each of so many nodes, a number that it shares with all those to which cells join it."""
+    links = [[np.repeat(cells[:, 0], cells.shape[1]), cells.ravel()] for cells in blocks]
+    ends = np.hstack([np.zeros((2, 0), dtype=np.int64), *links])
+    graph = scipy.sparse.coo_array((np.ones(ends.shape[1]), ends), (count, count))
+    return np.asarray(scipy.sparse.csgraph.connected_components(graph)[1], dtype=np.int64)

@@ -12,7 +12,8 @@ def reflect(mesh: Mesh, cut: str, reflection: Placement) -> Mesh:
     copied = ~np.isin(np.arange(len(mesh.points)), mesh.boundary(cut).nodes)
     cells, image = with_image(mesh.cells, copied, 2)
     boundaries = {name: _whole(part, image, reflection) for name, part in mesh.boundaries.items() if name != cut}
-    return Mesh(np.vstack([mesh.points, reflection(mesh.points[copied])]), cells, boundaries)
+    regions = {name: np.tile(own, 2) for name, own in mesh.regions.items()}
+    return Mesh(np.vstack([mesh.points, reflection(mesh.points[copied])]), cells, boundaries, regions=regions)
 
 
 def _whole(half: Boundary, image: Indices, reflection: Placement) -> Boundary:

@@ -71,4 +71,5 @@ def sweep(section: Mesh, layers: Array, place: Placing = straight, *, square_end
         if edge.curve is not None and edge.breaks is not None:
             surface = SweptSurface(edge.curve, place, (edge.breaks, layers), edge.body_on_left, square_ends)
         boundaries[name] = Boundary(facets.reshape(-1, 9)[:, _QUADRILATERAL], surface=surface)
-    return Mesh(points, cells.reshape(-1, len(WEDGE_NODES)), boundaries)
+    regions = {name: np.tile(own, len(planes)) for name, own in section.regions.items()}
+    return Mesh(points, cells.reshape(-1, len(WEDGE_NODES)), boundaries, regions=regions)

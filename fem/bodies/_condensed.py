@@ -5,10 +5,11 @@ from scipy import sparse
 from scipy.linalg import null_space, qr
 
 from ...meshes.arrays import Array, Mask
+from ...meshes.mesh import pieces
 from ..errors import DeformedError
 from ..problem import Body, History, Hub, Problem, Support
 from ._elasticity import nodal_areas, torque_shares
-from ._facets import Facets, pieces
+from ._facets import Facets
 from ._factors import factorise
 from ._ties import following, tied_nodes
 
@@ -34,7 +35,7 @@ class CondensedBody:
         # A shaft that is held answers any torque with its own `_reaction`, and takes the free `_turn` away.
         self._reaction = self._turn = np.zeros((mesh.points.size, 0))
         if body.shaft and body.shaft.torque is None:
-            reaction = torque_shares(mesh)[:, None]
+            reaction = torque_shares(mesh.points, body.blocks)[:, None]
             turns = reaction.T @ free_motions
             if np.linalg.norm(turns) * np.ptp(mesh.points) < 1e-6:
                 raise ValueError("a shaft cannot hold a body that its supports already keep from turning")
@@ -51,8 +52,8 @@ class CondensedBody:
             fixed = held | carried
             if not carried.any() and free_motions.size:
                 fixed[qr(free_motions.T, mode="r", pivoting=True)[1][: free_motions.shape[1]]] = True
-            if (tied := None if body.inserts else tied_nodes(mesh, operator, fixed)) is not None:
-                self._following = following(mesh, tied)
+            if (tied := tied_nodes(body.blocks, operator, fixed)) is not None:
+                self._following = following(np.vstack(body.blocks), tied)
                 self.loaded, self.unknowns = self._following @ self.loaded, self.unknowns - 3 * int(tied.sum())
                 fixed |= np.repeat(tied, 3)
             self._free = np.flatnonzero(~fixed)
@@ -106,7 +107,9 @@ def _forces(problem: Problem, body: Body) -> tuple[Array, Mask]:
         force += np.outer(nodal, _factors(load.history, stages))
         carried[boundary.nodes] |= load.carrier
     if body.shaft and body.shaft.torque:
-        force += np.outer(body.shaft.torque * torque_shares(mesh), _factors(body.shaft.history, stages))
+        force += np.outer(
+            body.shaft.torque * torque_shares(mesh.points, body.blocks), _factors(body.shaft.history, stages)
+        )
     if body.hub:
         carried[mesh.boundary(body.hub.boundary).nodes] = True
         turn = _turn(mesh.points, body.hub) * carried.reshape(-1, 1)

@@ -1,5 +1,7 @@
 """The constants, the geometry and the loads of one body."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...analytic.materials import Material, Plane
@@ -37,15 +39,17 @@ def require_upright(determinants: Array) -> None:
         raise NoSolutionError("an element is turned inside out")
 
 
-def torque_shares(mesh: Mesh) -> Array:
+def torque_shares(points: Array, blocks: Sequence[Indices]) -> Array:
     """The nodal forces of a unit torque about z, from a body force that grows with the distance from the centroid."""
-    element, volumes = element_of(mesh.cells, mesh.points.shape[1]), cell_gradients(mesh.points, mesh.cells)[1]
-    values = element.values(element.quadrature[0])
-    places = values @ mesh.points[mesh.cells, :2]
-    arms = places - np.einsum("eq,eqi->i", volumes, places) / volumes.sum()
-    forces = np.zeros(mesh.points.shape)
-    np.add.at(forces[:, :2], mesh.cells, values.T @ (volumes[..., None] * arms[..., ::-1] * [-1, 1]))
-    return np.asarray(forces.ravel() / np.einsum("eq,eqi,eqi->", volumes, arms, arms))
+    sums = np.zeros((len(points), 3))  # each shape function's integral with x, y and 1
+    for cells in blocks:
+        element, volumes = element_of(cells, points.shape[1]), cell_gradients(points, cells)[1]
+        values = element.values(element.quadrature[0])
+        np.add.at(sums, cells, values.T @ (volumes[..., None] * np.insert(values @ points[cells, :2], 2, 1, axis=2)))
+    centroid, forces = sums[:, :2].sum(axis=0) / sums[:, 2].sum(), np.zeros(points.shape)
+    moments = sums[:, :2] - sums[:, 2:] * centroid
+    forces[:, :2] = moments[:, ::-1] * [-1, 1]
+    return np.asarray(forces.ravel() / np.sum(moments * (points[:, :2] - centroid)))
 
 
 def nodal_areas(mesh: Mesh, boundary: Boundary, *, axisymmetric: bool = False) -> Array:

@@ -12,6 +12,9 @@ import numpy as np
 from ...meshes.arrays import Array, Indices
 from ...meshes.mesh import CellType, cell_type
 
+#: Gauss's two points, between 0 and 1.
+GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
+
 # scikit-fem's names of each type's factors, and the order of its quadrature.
 _FACTORS = {
     "line": ("LineP1", 3),

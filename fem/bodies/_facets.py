@@ -1,6 +1,5 @@
 """A boundary that is known by its facets alone."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -198,13 +197,6 @@ def incidence(columns: Indices, width: int, values: Array | None = None) -> spar
     return sparse.csr_array(
         (data, columns.ravel(), columns.shape[1] * np.arange(len(columns) + 1)), (len(columns), width)
     )
-
-
-def pieces(blocks: Iterable[Indices], count: int) -> Indices:
-    """For each of so many nodes, a number that it shares with all those to which cells join it."""
-    links = [[np.repeat(cells[:, 0], cells.shape[1]), cells.ravel()] for cells in blocks]
-    ends = np.hstack([np.zeros((2, 0), dtype=np.int64), *links])
-    return np.asarray(connected_components(sparse.coo_array((np.ones(ends.shape[1]), ends), (count, count)))[1])
 
 
 def tangent_axes(normals: Array, first: Array | None = None) -> Array:

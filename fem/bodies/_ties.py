@@ -3,11 +3,13 @@
 The middle of a four-sided face adds only terms of the third degree and above, but is over a third of all the nodes.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
-from ...meshes.arrays import Mask
-from ...meshes.mesh import WEDGE_NODES, Mesh
+from ...meshes.arrays import Indices, Mask
+from ...meshes.mesh import WEDGE_NODES
 
 #: The middle of each face, from the wedge's other nodes.
 FACE_WEIGHTS = np.zeros((3, 15))
@@ -16,22 +18,23 @@ for _face, _next in enumerate((1, 2, 0)):
     FACE_WEIGHTS[_face, [6 + _face, 9 + _face, 12 + _face, 12 + _next]] = 0.5
 
 
-def tied_nodes(mesh: Mesh, operator: sparse.csr_array, fixed: Mask) -> Mask | None:
+def tied_nodes(blocks: Sequence[Indices], operator: sparse.csr_array, fixed: Mask) -> Mask | None:
     """Those that follow their faces' edges. None is `fixed`, or in a cell that the contact's `operator` reaches."""
-    if [cells.shape[1] for cells in mesh.blocks] != [len(WEDGE_NODES)]:
+    if any(cells.shape[1] != len(WEDGE_NODES) for cells in blocks):
         return None
-    tied, touched = np.zeros((2, len(mesh.points)), dtype=bool)
-    tied[mesh.cells[:, 15:]] = touched[operator.indices // 3] = True
-    touched[mesh.cells[touched[mesh.cells].any(axis=1)]] = True
+    cells = np.vstack(blocks)
+    tied, touched = np.zeros((2, len(fixed) // 3), dtype=bool)
+    tied[cells[:, 15:]] = touched[operator.indices // 3] = True
+    touched[cells[touched[cells].any(axis=1)]] = True
     return np.asarray(tied & ~touched & ~fixed.reshape(-1, 3).any(axis=1))
 
 
-def following(mesh: Mesh, tied: Mask) -> sparse.csr_array:
+def following(cells: Indices, tied: Mask) -> sparse.csr_array:
     """From the displacements of the nodes that are not `tied`, to those of all."""
-    nodes, first = np.unique(mesh.cells[:, 15:], return_index=True)
+    nodes, first = np.unique(cells[:, 15:], return_index=True)
     cell, face = np.divmod(first[tied[nodes]], 3)
     row, place = np.nonzero(FACE_WEIGHTS[face])
     ties = sparse.coo_array(
-        (FACE_WEIGHTS[face[row], place], (nodes[tied[nodes]][row], mesh.cells[cell[row], place])), (len(tied),) * 2
+        (FACE_WEIGHTS[face[row], place], (nodes[tied[nodes]][row], cells[cell[row], place])), (len(tied),) * 2
     )
     return sparse.csr_array(sparse.kron(ties + sparse.diags_array(1.0 - tied), np.eye(3)))

@@ -1,6 +1,6 @@
 """What ties two surfaces together: pairing and mortar, for curves, swept surfaces and facets."""
 
-from ..bodies._facets import pieces
+from ...meshes.mesh import pieces
 from ._facet_mortar import FacetCoupling, couple_facets
 from ._facet_obstacles import obstacle
 from ._facet_pairing import Side

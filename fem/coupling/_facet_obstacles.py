@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...meshes.arrays import Array, Indices, Mask
-from ..bodies._facets import pieces, tangent_axes
+from ...meshes.mesh import pieces
+from ..bodies._facets import tangent_axes
 from ..facet_pressure import FacetPressure
 from ..field import Field
 from ..problem import Body, Problem

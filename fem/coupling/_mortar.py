@@ -40,6 +40,7 @@ class Coupling:
     mirrored: tuple[bool, bool]
     unbroken: tuple[bool, bool]
     surfaces: dict[str, tuple[Curve, Array]]
+    axisymmetric: bool
 
     def pressure(self, normal: Array, shear: Array) -> Pressure:
         """From the coefficients of the two tractions."""
@@ -49,10 +50,12 @@ class Coupling:
             return scipy.interpolate.BSpline.construct_fast(self.knots, factors * coefficients[columns], 2)
 
         if not self.contact.friction:
-            return Pressure(spline(normal), self.unbroken, self.surfaces)
+            return Pressure(spline(normal), self.unbroken, self.surfaces, axisymmetric=self.axisymmetric)
         reserve = self.contact.friction * normal - np.abs(shear)
         reserve[reserve <= 1e-9 * np.abs(shear)] = 0
-        return Pressure(spline(normal), self.unbroken, self.surfaces, spline(shear, odd=True), spline(reserve))
+        return Pressure(
+            spline(normal), self.unbroken, self.surfaces, spline(shear, odd=True), spline(reserve), self.axisymmetric
+        )
 
 
 def couple(problem: Problem, contact: Contact) -> Coupling:
@@ -112,6 +115,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
         mirrored,
         (True, True) if ring else mirrored,
         {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)},
+        problem.axisymmetric,
     )
 
 
@@ -119,13 +123,18 @@ def softer_first(problem: Problem, contact: Contact) -> tuple[list[tuple[str, st
     """The two sides of a contact, and the softer one's share of the normal."""
 
     def compliance(side: tuple[str, str]) -> float:
-        return 1 / problem.bodies[side[0]].material.plane_modulus(problem.plane)
+        """Of what lies behind the facets. The last node of each is in no other."""
+        body = problem.bodies[side[0]]
+        middles = body.mesh.boundary(side[1]).facets[:, -1]
+        counts = [np.isin(middles, mesh.cells).sum() for mesh, _ in body.parts] if body.inserts else [1]
+        return float(np.average([1 / own.plane_modulus(problem.plane) for _, own in body.parts], weights=counts))
 
-    sides = sorted([contact.first, contact.second], key=compliance, reverse=True)
+    compliances = {side: compliance(side) for side in (contact.first, contact.second)}
+    sides = sorted(compliances, key=compliances.__getitem__, reverse=True)
     if contact.track:
         return sides, float(contact.track == sides[0][0])
     # Pressed together, both surfaces take a shape that is nearer the stiffer body's.
-    return sides, compliance(sides[1]) / (compliance(sides[0]) + compliance(sides[1]))
+    return sides, compliances[sides[1]] / sum(compliances.values())
 
 
 def _merged_partition(own: Surface, other: Surface, weight: float) -> tuple[Array, Array]:

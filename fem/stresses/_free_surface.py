@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from ...meshes.arrays import Array, Indices
 from ...meshes.mesh import Boundary
 from ..bodies._elasticity import jacobians, lame_constants
-from ..bodies._elements import element_of
+from ..bodies._elements import GAUSS, element_of
 from ..field import Field, Stress
 from ..problem import Mirror
 from ._peak import Measure
 
-_GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 _FITTED, _DEGREE = 7, 3  # points in each direction, and the polynomial through them
 
 
@@ -28,7 +27,7 @@ def free_surface_peak(
     """The largest value of `measure` on an exact curve or swept surface, and how much it ripples there."""
     breaks = boundary.surface.breaks if boundary.surface else (np.asarray(boundary.breaks),)
     counts, size = [len(own) - 1 for own in breaks], len(breaks)
-    values = measure(_stress(field, boundary.facets, np.array(list(itertools.product(_GAUSS, repeat=size)))))
+    values = measure(_stress(field, boundary.facets, np.array(list(itertools.product(GAUSS, repeat=size)))))
     order = [index for axis in range(size) for index in (axis, size + axis)]
     values = values.reshape(*counts, *[2] * size).transpose(order).reshape([2 * count for count in counts])
 
@@ -81,7 +80,7 @@ def _fit(breaks: Array, top: int, mirrored: list[int]) -> tuple[NDArray[np.intp]
 
     That is at those points, and at trials within an element of the top.
     """
-    own = (breaks[:-1, None] + np.diff(breaks)[:, None] * _GAUSS).ravel()
+    own = (breaks[:-1, None] + np.diff(breaks)[:, None] * GAUSS).ravel()
     places = np.concatenate([own, *(2 * breaks[end] - own for end in mirrored)])
     reach = np.diff(breaks)[top // 2]
     offsets = (places - own[top]) / reach

@@ -67,7 +67,7 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
     best = surface.breaks[measure(field.nodal_stress)[ends].argmax()]
     for _ in range(2):
         reach = float(np.interp(best, surface.breaks[1:], np.diff(surface.breaks)))
-        s = np.clip(best + reach * np.linspace(-1, 1, 201), 0, surface.curve.length)
+        s = np.clip(best + reach * np.linspace(-1, 1, 201), *surface.breaks[[0, -1]])
         values = _fit(field, measure, surface.curve.point(best))(surface.curve.point(s))
         best = s[values.argmax()]
     return _with_spread(field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False))

@@ -78,8 +78,8 @@ def test_a_rigid_ball_with_friction_sticks_as_far_as_spence_found():
     friction, base, dundurs = 0.05, Material(1e5, 0.45), 0.1 / 1.1
     # His relation holds where Dundurs's constant is small, so that shear leaves the pressure as it is.
     share = brentq(lambda c: np.arctanh(c) / c - ellipk(1 - c**2) * friction / dundurs, 1e-3, 0.999)
-    load = 4 * contact_modulus(base) * 0.1**3 / (3 * 10)
-    problem = round_on_flat(0.1, load, 0.1, (RIGID, base), friction, axisymmetric=True)
+    load = 4 * contact_modulus(base) * RADIUS**3 / (3 * 10)
+    problem = round_on_flat(RADIUS, load, 0.1, (RIGID, base), friction, axisymmetric=True)
     (contact,) = solve(problem).contacts
     assert np.sqrt(contact.stuck_area / contact.area) == pytest.approx(share, abs=0.03)
     assert contact.shear([0, 0]) == pytest.approx([0, 0])
