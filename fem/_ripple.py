@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy
 
-from ..meshes.arrays import Array, Indices
+from ..meshes.arrays import Array, Indices, grid_of
 from .bodies._elements import GAUSS
 
 _POWERS = np.array([(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)])
@@ -31,7 +31,7 @@ def without_ripple(
         return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, (2 * steps + 1,) * 2).max(axis=(2, 3)))
 
     raw, (points, kernels) = spline(coefficients), zip(*map(_kernels, knots, ends, reach), strict=True)
-    grid = np.stack(np.meshgrid(*points, indexing="ij"), axis=-1)
+    grid = grid_of(points)
     weights = np.interp(spline((coefficients <= 0).astype(float))(grid), _OPEN, (1, 0))
 
     def moments(values: Array, powers: Indices) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..meshes.arrays import Array, Mask
+from ..meshes.arrays import Array, Mask, grid_of, limits
 from ..meshes.mesh import SweptSurface
 from ._ripple import without_ripple
 
@@ -63,7 +63,7 @@ class PressureMap:
 
     def __call__(self, positions: ArrayLike) -> Array:
         folded = self._folded(positions)
-        low, high = np.array([breaks[[0, -1]] for breaks in self.breaks]).T
+        low, high = limits(self.breaks)
         inside = np.all((folded >= low - 1e-9 * (high - low)) & (folded <= high + 1e-9 * (high - low)), axis=-1)
         return np.where(inside, self._smooth(np.clip(folded, low, high)), 0.0)
 
@@ -72,7 +72,7 @@ class PressureMap:
         narrower = without_ripple(
             self._coefficients, self._layout.knots, self.ends, [0.75 * own for own in self._reach]
         )
-        inside = np.clip(self._folded(position), *np.array([breaks[[0, -1]] for breaks in self.breaks]).T)
+        inside = np.clip(self._folded(position), *limits(self.breaks))
         return float(abs(self._smooth(inside) - narrower(inside)) / (1 - 0.75**2))
 
     def coordinates(self, positions: ArrayLike, body: str) -> Array:
@@ -109,7 +109,7 @@ class PressureMap:
         lines = [np.linspace(b[:-1], b[1:], 5).T.ravel() for b in self.breaks]
         lines = [np.unique(np.clip(*each)) for each in zip(lines, low, high, strict=True)]
         for _ in range(5):
-            grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+            grid = grid_of(lines)
             values = self._smooth(grid)
             best = divmod(int(np.argmax(values >= values.max() * (1 - 1e-12))), values.shape[1])
             lines = [

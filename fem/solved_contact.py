@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..meshes.arrays import Array
+from ..meshes.arrays import Array, grid_of, limits
 from ..meshes.mesh import pieces
 from .coupling._facet_pairing import nearest_on
 from .coupling._mortar import Coupling, softer_first
@@ -230,15 +230,15 @@ class SurfaceContact(_Exact):
     def _places(self) -> Array:
         """One for each spline."""
         middles = [(knots[1:-2] + knots[2:-1]) / 2 for knots in self.detail._layout.knots]
-        return self.detail.point(_grid(middles), self._soft).reshape(-1, 3)
+        return self.detail.point(grid_of(middles), self._soft).reshape(-1, 3)
 
     @cached_property
     def _extent(self) -> tuple[float, float, int]:
         steps = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-        samples = _grid([(own[:-1, None] + np.diff(own)[:, None] * steps).ravel() for own in self.detail.breaks])
+        samples = grid_of([(own[:-1, None] + np.diff(own)[:, None] * steps).ravel() for own in self.detail.breaks])
         closed = (self.detail(samples) > 0).reshape(-1, _SAMPLES, samples.shape[1] // _SAMPLES, _SAMPLES)
         shares = closed.mean(axis=(1, 3))
-        corners = self.detail.point(_grid(self.detail.breaks), self._soft)
+        corners = self.detail.point(grid_of(self.detail.breaks), self._soft)
         diagonals = corners[1:, 1:] - corners[:-1, :-1], corners[:-1, 1:] - corners[1:, :-1]
         return float(np.sum(shares * np.linalg.norm(np.cross(*diagonals), axis=-1)) / 2), 0.0, int(np.sum(shares > 0.5))
 
@@ -249,7 +249,7 @@ class SurfaceContact(_Exact):
         return [self._places[(closed & (labels == 1 + patch)).ravel()] for patch in range(count)]
 
     def _beneath(self, points: Array) -> tuple[Array, Array, Array, Array]:
-        ends = np.array([breaks[[0, -1]] for breaks in self.detail.breaks]).T
+        ends = limits(self.detail.breaks)
         low, high = self.detail.coordinates(ends, self._soft)
         shares = (project(self.detail._layout.surfaces[self._soft], points) - low) / (high - low)
         positions = ends[0] + np.clip(shares, 0, 1) * (ends[1] - ends[0])
@@ -304,7 +304,3 @@ class FacetContact(SolvedContact):
         hats = facets.linear.values(side.xi)
         shear = np.einsum("pa,pai->pi", hats, self.detail.shear[unknowns])
         return side.points, side.normals, np.vecdot(hats, self.detail.values[unknowns]), shear
-
-
-def _grid(lines: Sequence[Array]) -> Array:
-    return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)

@@ -125,9 +125,6 @@ def element_of(cells: Indices, dimension: int) -> Element:
     return element(cells.shape[1], dimension)
 
 
-LINE, QUADRILATERAL = element(3, 1), element(9, 2)
-
-
 def inverse(matrices: Array) -> tuple[Array, Array]:
     """Inverses and determinants of matrices up to 3 × 3, many times faster than LAPACK's one by one."""
     if matrices.shape[-1] == 1:

@@ -1,5 +1,6 @@
 """A boundary that is known by its facets alone."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -194,9 +195,8 @@ class Facets:
 def incidence(columns: Indices, width: int, values: Array | None = None) -> sparse.csr_array:
     """A row for each row of `columns`, which holds 1, or the `values`, in those columns."""
     data = np.ones(columns.size) if values is None else values.ravel()
-    return sparse.csr_array(
-        (data, columns.ravel(), columns.shape[1] * np.arange(len(columns) + 1)), (len(columns), width)
-    )
+    ends = math.prod(columns.shape[1:]) * np.arange(len(columns) + 1)
+    return sparse.csr_array((data, columns.ravel(), ends), (len(columns), width))
 
 
 def tangent_axes(normals: Array, first: Array | None = None) -> Array:

@@ -15,7 +15,8 @@ from scipy import sparse
 
 from ...meshes.arrays import Array, Indices
 from ...meshes.curves import Curve
-from ..bodies._elements import LINE
+from ..bodies._elements import element_of
+from ..bodies._facets import incidence
 from ..errors import NoSolutionError
 from ..pressure import Pressure
 from ..problem import Contact, Mirror, Problem
@@ -97,9 +98,10 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
 
     def relative(tests: sparse.csr_array, direction: Array) -> dict[str, sparse.csr_array]:
         """The stiffer body's weighted displacement along `direction`, less the softer one's."""
+        both = zip(sides, meshes, (soft, stiff), (s, pairs.across), (-direction, direction), strict=True)
         return {
-            sides[0][0]: tests @ _trace(soft, s, -direction, meshes[0].points.size),
-            sides[1][0]: tests @ _trace(stiff, pairs.across, direction, meshes[1].points.size),
+            name: tests @ trace(surface.facets, [surface.breaks], at[:, None], along, mesh.points.size)
+            for (name, _), mesh, surface, at, along in both
         }
 
     along = pairs.normal[:, ::-1] * ([-1, 1] if soft.body_on_left else [1, -1])
@@ -167,7 +169,7 @@ def _on_mirror(mirrors: Sequence[Mirror], surface: Surface, element: Array) -> b
 def to_spline(count: int, mirrored: tuple[bool, bool], *, odd: bool) -> sparse.csr_array:
     """Tie the last two splines at a plane of symmetry: a pressure has no slope there, and an `odd` shear no value."""
     columns, factors = _ties(count, mirrored, odd)
-    return sparse.csr_array((factors, columns, np.arange(count + 1)), copy=True)
+    return incidence(columns, columns[-1] + 1, factors).copy()
 
 
 @functools.lru_cache(maxsize=8)
@@ -178,11 +180,12 @@ def _ties(count: int, mirrored: tuple[bool, bool], odd: bool) -> tuple[Indices, 
     return np.clip(np.arange(count), int(mirrored[0]), count - 1 - mirrored[1]) - mirrored[0], factors
 
 
-def _trace(surface: Surface, s: Array, direction: Array, size: int) -> sparse.csr_array:
-    """From a body's unknowns to its displacement along `direction` at the arc lengths `s`."""
-    facet = np.clip(np.searchsorted(surface.breaks, s) - 1, 0, len(surface.facets) - 1)
-    shapes = LINE.values(((s - surface.breaks[facet]) / np.diff(surface.breaks)[facet])[:, None])
-    values = shapes[:, :, None] * direction[:, None, :]
-    columns = 2 * surface.facets[facet][:, :, None] + np.arange(2)
-    rows = np.repeat(np.arange(len(s)), values[0].size)
-    return sparse.csr_array((values.ravel(), (rows, columns.ravel())), shape=(len(s), size))
+def trace(facets: Indices, breaks: Sequence[Array], places: Array, direction: Array, size: int) -> sparse.csr_array:
+    """From a body's unknowns to its displacement along `direction`, at some places on the grid of its `facets`."""
+    cells, local, axes = [], [], direction.shape[1]
+    for lines, values in zip(breaks, places.T, strict=True):
+        cells.append(cell := np.clip(np.searchsorted(lines, values) - 1, 0, len(lines) - 2))
+        local.append((values - lines[cell]) / np.diff(lines)[cell])
+    nodes = facets[np.ravel_multi_index(cells, [len(lines) - 1 for lines in breaks])]
+    shapes = element_of(facets, len(breaks)).values(np.column_stack(local))
+    return incidence(axes * nodes[:, :, None] + np.arange(axes), size, shapes[:, :, None] * direction[:, None])

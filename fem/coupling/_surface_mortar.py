@@ -11,15 +11,15 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from ...meshes.arrays import Array, Indices
+from ...meshes.arrays import Array, grid_of, limits
 from ...meshes.mesh import Boundary, SweptSurface
-from ..bodies._elements import QUADRILATERAL
+from ..bodies._facets import incidence
 from ..errors import NoSolutionError
 from ..pressure_map import End, Layout, PressureMap
 from ..problem import Contact, Problem
 from ._clipping import overlap_quadrature
-from ._mortar import element_ends, softer_first, to_spline
-from ._surface_pairing import SurfacePairs, limits, pair_surfaces, project
+from ._mortar import element_ends, softer_first, to_spline, trace
+from ._surface_pairing import SurfacePairs, pair_surfaces, project
 
 _SLACK = 0.02
 _SLIVER = 0.05  # of a spline's area; with less than this facing the other body, it is left out
@@ -80,10 +80,10 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
         scipy.interpolate.BSpline.design_matrix(places[:, axis], knots[axis], 2, extrapolate=True) for axis in (0, 1)
     ]
     count = rows[1].shape[1]
-    splines = _by_rows(
-        rows[0].data.reshape(-1, 3, 1) * rows[1].data.reshape(-1, 1, 3),
+    splines = incidence(
         rows[0].indices.reshape(-1, 3, 1) * count + rows[1].indices.reshape(-1, 1, 3),
         rows[0].shape[1] * count,
+        rows[0].data.reshape(-1, 3, 1) * rows[1].data.reshape(-1, 1, 3),
     )
     faced = (weights @ splines) / np.outer(*((k[3:] - k[:-3]) / 3 for k in knots)).ravel()
     ties = [
@@ -97,8 +97,8 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
         """The stiffer body's weighted displacement along `direction`, less the softer one's."""
         sides = zip(pair.names, pair.boundaries, (places, pairs.across), (-direction, direction), strict=True)
         return {
-            name: tests @ _trace(boundary, at, along, problem.bodies[name].mesh.points.size)
-            for name, boundary, at, along in sides
+            name: tests @ trace(own.facets, _swept(own).breaks, at, along, problem.bodies[name].mesh.points.size)
+            for name, own, at, along in sides
         }
 
     tangential = {}
@@ -139,7 +139,7 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
     """The grid lines in one direction, over the stretch where the bodies face each other, and what ends it."""
     own, origin = pair.soft.breaks[axis], pair.origins[0][axis]
     window = origin + np.array(contact.window[axis] if contact.window else (-np.inf, np.inf)) / pair.scales[axis]
-    back = pair.back(pair.through_origin(1, axis, limits(pair.stiff)[:, axis]))
+    back = pair.back(pair.through_origin(1, axis, limits(pair.stiff.breaks)[:, axis]))
     aligned = abs(pair.rates[axis, 1 - axis]) < 0.1 * abs(pair.rates[axis, axis])
     # The other body's two ends, as this one's coordinate. One that is not found limits nothing.
     theirs = np.where(back.valid & aligned, back.across[:, axis], np.nan)[:: 1 if pair.rates[axis, axis] > 0 else -1]
@@ -178,7 +178,7 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
 
 def _other_facets(pair: _Pair, breaks: tuple[Array, ...]) -> Array:
     """The stiffer body's facets over the grid, as polygons in the softer one's coordinates."""
-    reached = pair.forward(np.stack(np.meshgrid(*breaks), axis=-1).reshape(-1, 2))
+    reached = pair.forward(grid_of(breaks).reshape(-1, 2))
     reached_places = reached.across[reached.valid]
     if not len(reached_places):
         raise NoSolutionError("the two contact surfaces do not face each other anywhere")
@@ -186,23 +186,7 @@ def _other_facets(pair: _Pair, breaks: tuple[Array, ...]) -> Array:
     for own, values in zip(pair.stiff.breaks, reached_places.T, strict=True):
         room = 0.02 * np.ptp(values)
         lines.append(np.unique(np.clip(own, values.min() - room, values.max() + room)))
-    corners = pair.back(np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2), slack=1.0)
+    corners = pair.back(grid_of(lines).reshape(-1, 2), slack=1.0)
     index = np.arange(len(corners.valid)).reshape(len(lines[0]), -1)
     facets = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1).reshape(-1, 4)
     return corners.across[facets[corners.valid[facets].all(axis=1)]]
-
-
-def _trace(boundary: Boundary, places: Array, direction: Array, size: int) -> sparse.csr_array:
-    """From a body's unknowns to its displacement along `direction` at some places."""
-    cells, local = [], []
-    for lines, values in zip(_swept(boundary).breaks, places.T, strict=True):
-        cells.append(cell := np.clip(np.searchsorted(lines, values) - 1, 0, len(lines) - 2))
-        local.append((values - lines[cell]) / np.diff(lines)[cell])
-    nodes = boundary.facets[cells[0] * (len(lines) - 1) + cells[1]]
-    shapes = QUADRILATERAL.values(np.column_stack(local))
-    return _by_rows(shapes[:, :, None] * direction[:, None], 3 * nodes[:, :, None] + np.arange(3), size)
-
-
-def _by_rows(values: Array, columns: Indices, width: int) -> sparse.csr_array:
-    ends = values[0].size * np.arange(len(values) + 1)
-    return sparse.csr_array((values.ravel(), columns.ravel(), ends), shape=(len(values), width))

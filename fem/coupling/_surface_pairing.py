@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from ...meshes.arrays import Array, Mask
+from ...meshes.arrays import Array, Mask, grid_of, limits
 from ...meshes.mesh import SweptSurface
 from ..bodies._elements import inverse
 from ._pairing import FACING
@@ -25,20 +25,15 @@ class SurfacePairs:
     other_tangents: Array
 
 
-def limits(surface: SweptSurface) -> Array:
-    """The least coordinates, and the greatest."""
-    return np.array([breaks[[0, -1]] for breaks in surface.breaks]).T
-
-
 def project(surface: SweptSurface, points: ArrayLike) -> Array:
     """The coordinates of the place nearest to each point. On a closed curve it must be clear of the ends."""
     points = np.asarray(points, dtype=float)
-    grid = np.stack(np.meshgrid(*surface.breaks), axis=-1).reshape(-1, 2)
+    grid = grid_of(surface.breaks).reshape(-1, 2)
     places: Array = grid[KDTree(surface.point(grid)).query(points)[1]]
     for _ in range(6):
         found, tangents, _ = surface.frame(places)
         places = np.clip(
-            places + np.vecdot(np.linalg.pinv(tangents.mT), (points - found)[..., None, :]), *limits(surface)
+            places + np.vecdot(np.linalg.pinv(tangents.mT), (points - found)[..., None, :]), *limits(surface.breaks)
         )
     return places
 
@@ -51,7 +46,7 @@ def pair_surfaces(
     A partner may lie beyond `other`'s edge, by this `slack` of its size.
     """
     points, tangents, own_normal = own.frame(places)
-    low, high = limits(other)
+    low, high = limits(other.breaks)
     low, high, fine = low - slack * (high - low), high + slack * (high - low), [np.diff(b).min() for b in other.breaks]
     across, other_tangents = np.clip(guess, low, high), np.empty_like(tangents)
     normal, gap, facing = np.empty_like(points), np.empty(len(points)), np.empty(len(points))

@@ -81,7 +81,9 @@ def test_a_rigid_ball_with_friction_sticks_as_far_as_spence_found():
     load = 4 * contact_modulus(base) * RADIUS**3 / (3 * 10)
     problem = round_on_flat(RADIUS, load, 0.1, (RIGID, base), friction, axisymmetric=True)
     (contact,) = solve(problem).contacts
-    assert np.sqrt(contact.stuck_area / contact.area) == pytest.approx(share, abs=0.03)
+    points = np.outer(np.linspace(0, 0.9, 901), [RADIUS, 0])
+    sticks = contact.shear(points)[:, 0] < 0.999 * friction * contact.pressure(points)
+    assert points[sticks, 0].max() / RADIUS == pytest.approx(share, abs=0.03)
     assert contact.shear([0, 0]) == pytest.approx([0, 0])
 
 
