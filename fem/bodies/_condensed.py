@@ -107,9 +107,8 @@ def _forces(problem: Problem, body: Body) -> tuple[Array, Mask]:
         force += np.outer(nodal, _factors(load.history, stages))
         carried[boundary.nodes] |= load.carrier
     if body.shaft and body.shaft.torque:
-        force += np.outer(
-            body.shaft.torque * torque_shares(mesh.points, body.blocks), _factors(body.shaft.history, stages)
-        )
+        nodal = body.shaft.torque * torque_shares(mesh.points, body.blocks)
+        force += np.outer(nodal, _factors(body.shaft.history, stages))
     if body.hub:
         carried[mesh.boundary(body.hub.boundary).nodes] = True
         turn = _turn(mesh.points, body.hub) * carried.reshape(-1, 1)

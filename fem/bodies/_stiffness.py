@@ -66,7 +66,7 @@ def _moduli(form: BilinearForm, points: Array, cells: Indices, axisymmetric: boo
 def _shapes(points: Array, cells: Indices, terms: int) -> tuple[Array, Array]:
     """Those terms of each shape function (cell, point, node, term), and the volume of each point."""
     element = element_of(cells, points.shape[1])
-    if points.shape[1] == 3:  # the batched kernel
+    if points.shape[1] == 3:  # batched products, which are faster than a basis
         shapes, volumes = cell_gradients(points, cells)
     else:
         basis = scalar_basis(points, cells)
