@@ -41,6 +41,7 @@ class _Survey:
         self.outcomes: list[Outcome] = []
         self.frames: dict[float, dict[str, Field]] = {}
         self.worst: Outcome | None = None
+        self.rubs = False
 
     def prepare(self, stations: Sequence[Station]) -> None:
         """Refuse solids that will not fit. They use every core, and one plane mesh keeps only one busy."""
@@ -57,6 +58,7 @@ class _Survey:
             station, gauge = outcome.station, outcome.refinement.gauge
             if station.state is None and (not self.worst or _severity(outcome) > _severity(self.worst)):
                 self.worst = outcome
+            self.rubs |= gauge is not None and any(own.friction for own in gauge.solution.problem.contacts)
             if gauge and station.position is not None and (frame := self._case.frame(gauge.solution)):
                 self.frames[station.position] = frame
             self.outcomes.append(replace(outcome, refinement=replace(outcome.refinement, gauge=None)))
@@ -132,6 +134,8 @@ def _gathered(case: Case, survey: _Survey, computed: Computed, notes: list[str],
     # A contact's ends may have a vanishing radius, so the load is judged at the middle one of its positions.
     typical = sorted(map(_model_peak, outcomes))[len(outcomes) // 2]
     warnings = [*notes, *case.load_warnings(typical), *_cautions(worst, outcomes), *case.material_warnings()]
+    if gauge and case.friction and not survey.rubs:
+        warnings.append(f"friction = {case.friction:g} was not used: the finite elements' contacts have none.")
     details: dict[str, Any] = {}
     if not gauge and case.has_models:
         details["pressure"] = pressure_table(station.radius, station.models, None)

@@ -40,15 +40,15 @@ class StressPeak:
 
 
 def stress_peak(
-    field: Field, measure: Measure, margin: Margin, modelled: int, to_beat: float = 0, *, by_layers: bool = False
+    field: Field, measure: Measure, margin: Margin, to_beat: float = 0, *, by_layers: bool = False
 ) -> StressPeak:
-    """The largest value of `measure` within a zone. Only the first `modelled` nodes are no mirror images.
+    """The largest value of `measure` within a zone.
 
     A peak that is clearly lower than `to_beat` is returned as the nodes give it. Along a line of contact, layers of
     wedges differ too much in length for one polynomial to span several. There it is sought `by_layers`.
     """
     values = np.full(len(field.points), -np.inf)
-    inside = np.flatnonzero(margin(field.points[:modelled]) > 0)
+    inside = np.flatnonzero(margin(field.points[: field.modelled]) > 0)
     values[inside] = measure(field.nodal_stress)[inside]
     if values.max() < _RIVAL * to_beat:
         return StressPeak(float(values.max()), field.points[values.argmax()], 0.0, False)

@@ -66,7 +66,7 @@ class ExactGauge(Gauge):
 
     def highest_von_mises(self, name: str) -> float:
         field, margin = self.solution.fields[name], partial(self.assembly.singular_margin, self._body_of(name))
-        return stress_peak(field, lambda stress: stress.von_mises, margin, field.modelled).value
+        return stress_peak(field, lambda stress: stress.von_mises, margin).value
 
     def edge_warnings(self, levels: Sequence[Level]) -> Iterator[str]:
         for index, (contact, level) in enumerate(zip(self.assembly.contacts, levels, strict=True)):
@@ -105,7 +105,7 @@ class ExactGauge(Gauge):
                 field, known = self.solution.fields[part], self._peaks.get((measure, part))
                 to_beat = max((peak.value for peak in peaks.values()), default=0)
                 if not (known and known.element_size):
-                    known = stress_peak(field, measure, self._zone(body), field.modelled, to_beat, by_layers=by_layers)
+                    known = stress_peak(field, measure, self._zone(body), to_beat, by_layers=by_layers)
                 peaks[part] = self._peaks[measure, part] = known
         holder = max(peaks, key=lambda part: peaks[part].value)
         peak = peaks[holder]

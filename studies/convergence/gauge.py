@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...fem import FacetPressure, Pressure, PressureMap, Solution
+from ...fem import FacetPressure, Field, Pressure, PressureMap, Solution
 from ...fem.stresses import Measure, free_surface_peak
+from ...meshes import Boundary
 from ...meshes.arrays import Array, Mask
 from .._quantities import QUANTITIES, Reading
 from .._result import ContactResult, Estimate
@@ -98,9 +99,16 @@ class Gauge(ABC):
 
     def on_free_surface(self, body: str, side: str, measure: Measure) -> Reading:
         """The largest value of a measure of stress, on a side of a body that bears no load."""
-        problem = self.solution.problem
-        boundary = problem.bodies[body].mesh.boundary(side)
-        return free_surface_peak(self.solution.fields[body], measure, boundary, problem.mirrors)
+        mirrors = self.solution.problem.mirrors
+        return max(free_surface_peak(own, measure, stretch, mirrors) for own, stretch in self.along(body, side))
+
+    def along(self, body: str, side: str) -> Iterator[tuple[Field, Boundary]]:
+        """Each of a body's fields that has a stretch of the side, and that stretch in the field's own nodes."""
+        own = self.solution.problem.bodies[body]
+        boundary = own.mesh.boundary(side)
+        for name, (mesh, _) in zip([body, *own.inserts], own.parts, strict=True):
+            if np.isin(boundary.facets, mesh.nodes).all(axis=1).any():
+                yield self.solution.fields[name], boundary.within(mesh.nodes) if own.inserts else boundary
 
     def largest_shear(self, name: str, bodies: Sequence[str]) -> Reading:
         """Near the leading contact in some of its bodies, for the quantity of this `name`."""

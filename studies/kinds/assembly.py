@@ -1,7 +1,7 @@
 """The finite-element side of a case, before it is meshed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -20,6 +20,7 @@ from .._quantities import Quantity
 if TYPE_CHECKING:
     from ...fem.coupling import FacetCoupling
 
+_OWN = "(own)"  # the region of a part that is no insert
 AXIS = Mirror("axis", 0)
 MIDDLE = Mirror("start", 2)
 CLAMPED = (Support("back", (0.0, 0.0)),)
@@ -34,6 +35,9 @@ class Part:
     With a `sweep` it is a solid, and the outline is its section. Its `cuts` are the free faces at which it was cut
     from a larger body. `joints` are the points at which its contact side's curvature jumps. With `close_up` it is so
     small that it gets pictures of its own.
+
+    Its `inserts` are bonded to it along whole sides, and each has a field under its own name. They touch no other
+    body, so a coat is the part, and the core beneath it an insert.
     """
 
     outline: Outline
@@ -47,9 +51,16 @@ class Part:
     cuts: tuple[str, ...] = ()
     joints: Sequence[Point] = ()
     close_up: bool = False
+    inserts: Mapping[str, tuple[Outline, Material]] = field(default_factory=dict)
+
+    @property
+    def outlines(self) -> dict[str, Outline]:
+
+        return {_OWN: self.outline} | {name: outline for name, (outline, _) in self.inserts.items()}
 
     def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
-        mesh = generate(self.outline, fineness=fineness, foci=[self._folded(focus) for focus in foci])
+        outlines = self.outlines if self.inserts else self.outline
+        mesh = generate(outlines, fineness=fineness, foci=[self._folded(focus) for focus in foci])
         for mirror in self.reflections:
             mesh = reflect(mesh, mirror.boundary, _reflection(mirror))
         return mesh
@@ -58,7 +69,9 @@ class Part:
         mesh = self.section(fineness, foci)
         if self.sweep and layers is not None:
             mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
-        return Body(mesh, self.material, self.supports, self.loads, self.shaft, self.hub)
+        inserts = {name: (mesh.part(name), material) for name, (_, material) in self.inserts.items()}
+        own = mesh.part(_OWN) if inserts else mesh
+        return Body(own, self.material, self.supports, self.loads, self.shaft, self.hub, inserts)
 
     def axes(self, position: ArrayLike) -> tuple[Array, Array]:
         """A solid's surface point at a position (across, along), and rows that point across, upwards and along."""
@@ -118,9 +131,20 @@ class Assembly:
     rough_half_length: float | None = None
     quantities: Sequence[Quantity] = ()
 
+    def __post_init__(self) -> None:
+        if len(self.materials) < sum(len(part.outlines) for part in self.parts.values()):
+            raise ValueError("every part and every insert needs a name of its own")
+        for name, side in (end for contact in self.contacts for end in (contact.first, contact.second)):
+            if name not in self.parts or all(own.name != side for own in self.parts[name].outline.sides):
+                raise ValueError(f"a contact needs a part {name!r} whose own outline has a side {side!r}")
+
     @property
     def materials(self) -> dict[str, Material]:
-        return {name: part.material for name, part in self.parts.items()}
+        """Of each field, in order."""
+        found = {}
+        for name, part in self.parts.items():
+            found |= {name: part.material} | {own: material for own, (_, material) in part.inserts.items()}
+        return found
 
     @property
     def solid(self) -> bool:
@@ -148,8 +172,8 @@ class Assembly:
         """The same parts with no symmetry, each completed across the planes that cut it."""
         parts = {}
         for name, part in self.parts.items():
-            cuts = [mirror for mirror in self.mirrors if any(s.name == mirror.boundary for s in part.outline.sides)]
-            parts[name] = replace(part, reflections=cuts)
+            sides = {side.name for outline in part.outlines.values() for side in outline.sides}
+            parts[name] = replace(part, reflections=[mirror for mirror in self.mirrors if mirror.boundary in sides])
         return replace(self, parts=parts, mirrors=())
 
     def swept(self, sweeps: Mapping[str, Sweep], length: float) -> "Assembly":
@@ -167,7 +191,7 @@ class Assembly:
     def singular_margin(self, name: str, points: Array) -> Array:
         """How far points of a body lie outside the surroundings of its singular points and their images."""
         margin, part = np.full(len(points), np.inf), self.parts[name]
-        for spot in part.outline.singular:
+        for spot in (spot for outline in part.outlines.values() for spot in outline.singular):
             centres = np.array([spot.centre])
             for mirror in part.reflections:
                 centres = np.vstack([centres, _reflection(mirror)(centres)])

@@ -21,15 +21,15 @@ def bore_shear(gauge: "Gauge", body: str) -> Reading:
     own = gauge.solution.problem.bodies[body]
     if not any(load.boundary == "bore" for load in own.loads):
         return gauge.on_free_surface(body, "bore", tresca)
-    peak = surface_peak(gauge.solution.fields[body], tresca, Surface.of(own.mesh.boundary("bore")))
-    return peak.value, peak.spread
+    peaks = (surface_peak(field, tresca, Surface.of(stretch)) for field, stretch in gauge.along(body, "bore"))
+    return max((peak.value, peak.spread) for peak in peaks)
 
 
 @quantity("Approach", "mm", order=3)  # it feels the coarse far field, and its corners
 def approach(gauge: "Gauge", weights: Mapping[str, float]) -> Reading:
     """The weighted movements of some parts' backs along y."""
-    total, solution = 0.0, gauge.solution
+    total = 0.0
     for name, weight in weights.items():
-        node = solution.problem.bodies[name].mesh.boundary("back").nodes[0]
-        total += weight * float(solution.fields[name].displacement[node, 1])
+        field, back = next(gauge.along(name, "back"))
+        total += weight * float(field.displacement[back.nodes[0], 1])
     return total, 0.0

@@ -48,7 +48,7 @@ def test_the_largest_shear_lies_on_the_axis_and_is_hubers(ball, name):
         return (1.5 / (1 + z**2) - (1 + field.material.nu) * (1 - z * np.arctan(1 / z))) / 2
 
     depth = minimize_scalar(lambda z: -shear(z), bounds=(0.1, 1)).x
-    peak = stress_peak(field, tresca, lambda points: RADIUS - np.linalg.norm(points, axis=1), field.modelled)
+    peak = stress_peak(field, tresca, lambda points: RADIUS - np.linalg.norm(points, axis=1))
     assert peak.value == pytest.approx(PEAK * shear(depth), rel=5e-4)
     assert np.abs(peak.point) == pytest.approx([0, depth * RADIUS], abs=0.01 * RADIUS)
 
