@@ -16,7 +16,7 @@ from ..kinds import Assembly
 from .gauge import Level
 from .map_gauge import MapGauge
 
-_FAR = 8  # times the contact's own reach towards it: a face that is farther changes under 0.1 %
+_FAR = 8  # times the contact's own reach towards it: a face that is farther is taken not to matter
 
 
 def cut_doubt(assembly: Assembly, solution: Solution, level: Level) -> float:

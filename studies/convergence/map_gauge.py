@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from ...fem import PressureMap
 from ...fem.coupling import project
 from ...fem.stresses import Margin, Measure, StressPeak
-from ...meshes.arrays import Array
+from ...meshes.arrays import Array, grid_of
 from .._quantities import Reading
 from ..kinds import Station
 from .exact_gauge import ExactGauge
@@ -122,7 +122,7 @@ def _place_of_peak(pressure: PressureMap, place: Array, rival: float, ends: Arra
     limits = np.array([pressure.extent[0], ends])
     lines = [np.linspace(breaks[:-1], breaks[1:], 13).T.ravel() for breaks in pressure.breaks]
     lines = [np.append(np.clip(line, *limits[axis]), place[axis]) for axis, line in enumerate(lines)]
-    grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+    grid = grid_of(lines)
     reach = np.abs(grid[pressure(grid) >= rival] - place).max(axis=0, initial=0)
     return {
         name: (place[axis], max(reach[axis], _PLACING * pressure.element_size(axis, place[axis])))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...fem import Pressure, PressureMap
-from ...meshes.arrays import Array
+from ...meshes.arrays import Array, grid_of
 from ..kinds import Assembly, Station
 from ..models.line import Model
 
@@ -57,7 +57,7 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
     cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
 
     across, along = (_both_ways(ends, 30) for ends in extent)
-    grid = np.stack(np.meshgrid(across, along, indexing="ij"), axis=-1).reshape(-1, 2)
+    grid = grid_of([across, along]).reshape(-1, 2)
     tables = {
         "pressure": cut,
         "pressure_map": {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)},

@@ -32,7 +32,7 @@ GUIDED = (Support("back", (0.0, None)),)
 class Part:
     """A body that touches along its side named "contact". Its mesh is made whole by the `reflections`.
 
-    With a `sweep` it is a solid, and the outline is its section. Its `cuts` are the free faces at which it was cut
+    With a `sweep` it is a solid, and the outline is its section. A solid's `cuts` are the free faces where it was cut
     from a larger body. `joints` are the points at which its contact side's curvature jumps. With `close_up` it is so
     small that it gets pictures of its own.
 
@@ -137,6 +137,8 @@ class Assembly:
         for name, side in (end for contact in self.contacts for end in (contact.first, contact.second)):
             if name not in self.parts or all(own.name != side for own in self.parts[name].outline.sides):
                 raise ValueError(f"a contact needs a part {name!r} whose own outline has a side {side!r}")
+        for name, part in self.parts.items():
+            _check_cuts(name, part, [*self.mirrors, *part.reflections])
 
     @property
     def materials(self) -> dict[str, Material]:
@@ -223,6 +225,17 @@ class FixedMesh:
 def touching(upper: str, lower: str, friction: float = 0.0, sliding: Literal[-1, 0, 1] = 0) -> Touch:
     """`sliding` is 1 where the upper part slides along +x."""
     return Touch((upper, "contact"), (lower, "contact"), friction, sliding, origin=(0.0, 0.0))
+
+
+def _check_cuts(name: str, part: Part, mirrors: Sequence[Mirror]) -> None:
+    """A cut that its mirror does not hold would be solved as a free face."""
+    for side in (side for outline in part.outlines.values() for side in outline.sides):
+        if side.name == AXIS.boundary and all(mirror.boundary != side.name for mirror in mirrors):
+            raise ValueError(f"{name} has a side {side.name!r}, so the assembly needs the mirror AXIS")
+        points = side.curve.point(np.linspace(0, side.curve.length, 3))
+        for mirror in (mirror for mirror in mirrors if mirror.axis < 2 and mirror.boundary != side.name):
+            if np.abs(points[:, mirror.axis] - mirror.position).max() < 1e-9 * side.curve.length:
+                raise ValueError(f"the side {side.name!r} of {name} lies on a mirror. Name it {mirror.boundary!r}")
 
 
 def _reflection(mirror: Mirror) -> Placement:

@@ -90,6 +90,17 @@ def test_parts_that_cannot_be_told_apart_or_touch_are_refused():
         replace(assembly, parts=assembly.parts | {"flat": replace(flat, outline=flat.inserts["core"][0])})
 
 
+def test_a_cut_that_no_mirror_holds_is_refused():
+    assembly = outside_kinds.Ball(**BALL, coat=0.1).stations()[0].assemble()
+    core, material = assembly.parts["flat"].inserts["core"]
+    misnamed = replace(core, sides=[*core.sides[:3], replace(core.sides[3], name="centre")])
+    flat = replace(assembly.parts["flat"], inserts={"core": (misnamed, material)})
+    with pytest.raises(ValueError, match="'centre' of flat lies on a mirror"):
+        replace(assembly, parts=assembly.parts | {"flat": flat})
+    with pytest.raises(ValueError, match="needs the mirror AXIS"):
+        replace(assembly, mirrors=())
+
+
 def test_each_contact_of_a_built_in_kind_is_measured():
     keys = {"friction": 0.2, "tangential_load": 10}
     result = studies.run("roller-in-tooth", overrides=keys)
