@@ -10,6 +10,8 @@ from test_bonded_parts import FIT, lame
 
 from osculant import studies
 from osculant.studies import kinds
+from osculant.studies.pictures.plots import depth_plot
+from osculant.studies.pictures.stress_view import StressView
 
 BALL = {"kind": "ball", "load": 10, "radius": 10, "ball": {"material": "steel"}, "flat": {"material": "steel"}}
 RING = {"kind": "lined-ring", "fit": FIT, "ring": {"material": "steel"}}
@@ -32,6 +34,15 @@ def test_an_axisymmetric_ball_is_hertzs_within_its_bars(keys, holder):
         assert abs(found.value - exact) <= min(found.error, 5e-4 * exact)
     assert fem.max_shear.value == pytest.approx(0.31002 * hertz.peak_pressure, rel=1e-3)
     assert result.contacts[0].area == pytest.approx(math.pi * hertz.half_width**2, rel=2e-3)
+
+
+def test_an_axisymmetric_result_is_framed_about_its_axis_and_compared_with_a_circle():
+    result = studies.run(BALL)
+    frame = StressView(result).frames["contact"]
+    assert frame.centre[0] == pytest.approx(0, abs=1e-9)
+    assert 1 < frame.half_sizes[0] / result.fem.half_width.value < 5
+    (line,) = (line for line in depth_plot(result).axes[0].lines if line.get_label() == "Hertz")
+    assert line.get_xdata().max() == pytest.approx(0.3100 * result.models["hertz"].peak_pressure, rel=1e-3)
 
 
 def test_a_ring_of_two_materials_is_lames_within_its_bars():

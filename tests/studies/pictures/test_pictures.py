@@ -1,7 +1,5 @@
 """The pictures follow what a result holds. Some results are altered into those that other kinds would give."""
 
-from dataclasses import replace
-
 import gmsh_models
 import numpy as np
 import pytest
@@ -10,7 +8,6 @@ from osculant.fem import Field
 from osculant.studies import run
 from osculant.studies.pictures.drawing import draw_pictures
 from osculant.studies.pictures.plots import depth_plot, plots, pressure_plot
-from osculant.studies.pictures.stress_view import StressView
 
 
 def curves(axes):
@@ -62,15 +59,6 @@ def test_the_depth_plot_passes_on_into_a_bonded_part(shipped, tmp_path):
     before, after = (curves(depth_plot(own).axes[1])["Normal to it"] for own in (result, layered))
     assert after == pytest.approx(before, rel=0.02)
     assert draw_pictures(layered, tmp_path) == []
-
-
-def test_an_axisymmetric_result_is_framed_on_its_own_side_and_compared_with_a_circle(shipped):
-    result = shipped("cylinders")
-    halves = {name: replace(part_of(own, lambda x, _: x > 0), axisymmetric=True) for name, own in result.fields.items()}
-    turned = result.model_copy(update={"fields": halves})
-    assert StressView(turned).frames["contact"].centre[0] == pytest.approx(result.fem.half_width.value / 2, rel=0.01)
-    shear = curves(depth_plot(turned).axes[0])["Hertz"][:, 0].max()
-    assert shear == pytest.approx(0.3100 * result.models["hertz"].peak_pressure, rel=1e-3)
 
 
 def test_a_mesh_whose_file_is_gone_has_a_panel_for_each_contact(tmp_path):
