@@ -99,7 +99,7 @@ def crowned(
         return models
     before, least, after = heights[index - 1 : index + 2]
     radius = step**2 / (before - 2 * least + after)
-    centre = float(along[index] - radius * (after - before) / (2 * step))
+    centre = round(float(along[index] - radius * (after - before) / (2 * step)) / length, 12) * length + 0.0
     radii = (pair.radii[0], float(radius)), (pair.radii[1], math.inf)
     try:
         point = PointPair(pair.line_load * length, radii, pair.materials, 0.0, pair.friction)
