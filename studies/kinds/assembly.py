@@ -143,7 +143,7 @@ class Assembly:
     @property
     def materials(self) -> dict[str, Material]:
         """Of each field, in order."""
-        found = {}
+        found: dict[str, Material] = {}
         for name, part in self.parts.items():
             found |= {name: part.material} | {own: material for own, (_, material) in part.inserts.items()}
         return found
