@@ -7,19 +7,25 @@ be arrays, which broadcast; a result's fields then have that shape.
 from . import (
     cam,
     cattaneo_mindlin,
+    ciavarella,
     crossed_helical,
+    half_space,
     hertz,
     inverse,
     involute,
+    legendre,
     novikov,
     persson,
     point_loads,
     shtaerman,
+    sneddon,
     strelnikov,
+    westergaard,
     worm,
 )
 from ._arc_contact import ArcContact
 from ._checks import OutsideModelError
+from ._profiles import ProfileContact
 from ._stress import Stress, StressPeaks
 from .materials import MATERIALS, RIGID, Material, contact_modulus
 
@@ -29,19 +35,25 @@ __all__ = [
     "ArcContact",
     "Material",
     "OutsideModelError",
+    "ProfileContact",
     "Stress",
     "StressPeaks",
     "cam",
     "cattaneo_mindlin",
     "contact_modulus",
+    "ciavarella",
     "crossed_helical",
+    "half_space",
     "hertz",
     "inverse",
     "involute",
+    "legendre",
     "novikov",
     "persson",
     "point_loads",
     "shtaerman",
+    "sneddon",
     "strelnikov",
+    "westergaard",
     "worm",
 ]

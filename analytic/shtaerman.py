@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
@@ -20,10 +21,19 @@ from ._arc_contact import ArcContact, Kernel
 from ._arrays import Real, elementwise, floats
 from ._checks import OutsideModelError, require_positive
 from ._circular_kernels import disc, hole
+from ._profiles import grown, integral, size_for
 from ._search import maximum
 from .materials import Material, Plane, contact_modulus
 
-__all__ = ["SeriesContact", "axisymmetric_power", "cylinder_in_hole", "cylinders", "plane_power"]
+__all__ = [
+    "SeriesContact",
+    "axisymmetric_power",
+    "cylinder_in_hole",
+    "cylinders",
+    "plane_power",
+    "power_law",
+    "spheres",
+]
 
 _WIDEST = 0.995  # a/R beyond which the series for a circle needs more terms than _TERMS
 _TERMS = 4000
@@ -65,6 +75,26 @@ def axisymmetric_power(*, load: ArrayLike, coefficient: ArrayLike, n: int, modul
     return _contact(a, c * modulus * approach / (np.pi * a), shape, approach)
 
 
+def power_law(
+    *, load: ArrayLike, coefficient: ArrayLike, exponent: ArrayLike, modulus: ArrayLike, axisymmetric: bool
+) -> SeriesContact:
+    """The gap `coefficient`·|x|^k, for any `exponent` k above 1. In the plane the `load` is a line load."""
+    require_positive(load=load, coefficient=coefficient, modulus=modulus)
+    if not np.all(np.greater(exponent, 1) & np.less_equal(exponent, 100)):
+        raise ValueError(f"exponent must be above 1 and at most 100, not {exponent}")
+    solve = partial(_power_law, axisymmetric=axisymmetric)
+    return elementwise(solve, load=load, gap=coefficient, k=exponent, modulus=modulus)
+
+
+def spheres(*, load: ArrayLike, radius1: ArrayLike, radius2: ArrayLike, modulus: ArrayLike) -> SeriesContact:
+    """Half-spaces across the true gap between two spheres, whose radii are as `cylinders` takes them.
+
+    At the contact radius a, along the chord, the approach is a [artanh(a/R₁) + artanh(a/R₂)].
+    """
+    require_positive(load=load, modulus=modulus)
+    return elementwise(_spheres, load=load, radius1=radius1, radius2=radius2, modulus=modulus)
+
+
 def cylinders(*, line_load: ArrayLike, radius1: ArrayLike, radius2: ArrayLike, modulus: ArrayLike) -> SeriesContact:
     """Contact across the true gap between two circles, of which Hertz keeps the first term.
 
@@ -98,12 +128,54 @@ def cylinder_in_hole(
     return elementwise(solve, line_load=line_load, radius=radius, clearance=clearance)
 
 
-def _cylinders(line_load: float, radius1: float, radius2: float, modulus: float) -> SeriesContact:
+def _power_law(load: float, gap: float, k: float, modulus: float, *, axisymmetric: bool) -> SeriesContact:
+    if axisymmetric:
+        depth = gap * k * scipy.special.beta(k / 2, 0.5) / 2  # the approach, over a^k
+        a = (load * (k + 1) / (2 * k * modulus * depth)) ** (1 / (k + 1))
+        rate, approach = modulus * k * depth * a ** (k - 1), depth * a**k
+    else:
+        a = (2 * load / (modulus * gap * k * scipy.special.beta((k + 1) / 2, 0.5))) ** (1 / k)
+        rate, approach = k * load / a, None
+
+    def profile(x: Real) -> Real:
+        left = np.maximum(1 - (x / a) ** 2, 0)
+        return rate / np.pi * np.sqrt(left) * scipy.special.hyp2f1(1 - k / 2, 1, 1.5, left)
+
+    peak = maximum(lambda t: profile(a * np.sin(t)), 0, np.pi / 2)[1]
+    return SeriesContact(a, peak, rate / (np.pi * (k - 1)), profile, approach)
+
+
+def _spheres(load: float, radius1: float, radius2: float, modulus: float) -> SeriesContact:
+    radius, bends = _smaller(radius1, radius2), np.array([1 / radius1, 1 / radius2])
+
+    def opening(t: Real) -> Real:
+        """The sum of the two artanh, which keeps its digits where the radii are close."""
+        return np.arctanh(t * bends.sum() / (1 + t**2 * bends.prod()))
+
+    def rate(t: Real) -> Real:
+        growth = bends.sum() * (1 - t**2 * bends.prod()) / ((1 - (t * bends[0]) ** 2) * (1 - (t * bends[1]) ** 2))
+        return modulus * (opening(t) + t * growth)
+
+    def carried(a: float) -> float:
+        return 2 * float(integral(lambda t: t * rate(t), [0, a])) if a <= _WIDEST * radius else math.inf
+
+    if carried(_WIDEST * radius) < load:
+        raise OutsideModelError("its contact would be as wide as the smaller sphere")
+    a = size_for(load, carried, _WIDEST * radius)
+    found = grown(a, rate)
+    return SeriesContact(a, found.peak_pressure, found.centre_pressure, found.pressure, a * float(opening(a)))
+
+
+def _smaller(radius1: float, radius2: float) -> float:
     if not (abs(radius1) > 0 and abs(radius2) > 0):
         raise ValueError(f"radii must not be zero, got {radius1} and {radius2}")
     if not 1 / radius1 + 1 / radius2 > 0:
         raise OutsideModelError("it needs a gap that opens away from the point of contact")
-    radius = min(abs(radius1), abs(radius2))
+    return min(abs(radius1), abs(radius2))
+
+
+def _cylinders(line_load: float, radius1: float, radius2: float, modulus: float) -> SeriesContact:
+    radius = _smaller(radius1, radius2)
     n = np.arange(1, _TERMS + 1)
     ratio = _double_factorial_ratios(_TERMS + 1)[1:]
     circles = sum((radius / r) ** (2 * n - 1) for r in (radius1, radius2))

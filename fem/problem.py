@@ -66,7 +66,8 @@ class Hub:
 class Body:
     """A body needs no support against the motions that contact stops.
 
-    Its `inserts` are bonded to it. Each is a mesh on the body's own points, and its material.
+    Its `inserts` are bonded to it. Each is a mesh on the body's own points, and its material. Its `weight` is a
+    force that is spread evenly through it, in the first stage. It `repeats` along x if that names two matching sides.
     """
 
     mesh: Mesh
@@ -76,6 +77,8 @@ class Body:
     shaft: Shaft | None = None
     hub: Hub | None = None
     inserts: Mapping[str, tuple[Mesh, Material]] = field(default_factory=dict)
+    weight: Sequence[float] | None = None
+    repeats: str | None = None
 
     def __post_init__(self) -> None:
         if len({load.boundary for load in self.loads if load.carrier}) + bool(self.hub) > 1:
@@ -113,6 +116,9 @@ class Contact:
 
     Boundaries that follow no exact curve or surface are taken as their facets. Those stick or slip in any dimension,
     and ignore all of the above but `friction`. An `interference` is added to their overlap.
+
+    Curves that are `endless` carry on beyond both ends, as one period of many. Their own `mirrors` are planes of
+    symmetry that supports make, and that cut nothing else.
     """
 
     first: tuple[str, str]
@@ -124,6 +130,8 @@ class Contact:
     direction: Callable[[Array], ArrayLike] | None = None
     window: Sequence[tuple[float, float]] | None = None
     interference: float = 0.0
+    endless: bool = False
+    mirrors: Sequence["Mirror"] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.friction < math.inf:
@@ -152,6 +160,9 @@ class Problem:
 
     An `axisymmetric` problem turns about y, and its forces are those on a whole ring. Its exact curves are coupled
     as such if it names that axis as a mirror on x = 0, and otherwise by their facets.
+
+    Where bodies are `loose`, as a smooth pin is free to spin, the motions that nothing resists are sought out and left
+    at rest. Between facets that is always done.
     """
 
     bodies: Mapping[str, Body]
@@ -160,6 +171,7 @@ class Problem:
     plane: Plane = "strain"
     increments: int = 50
     axisymmetric: bool = False
+    loose: bool = False
 
     @property
     def dimension(self) -> int:

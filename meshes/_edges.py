@@ -44,6 +44,8 @@ class Edge:
 
 def find_twins(edges: Sequence[Edge]) -> None:
     """Pair the sides that two parts share. Both take the finer scale."""
+    if edges[0].part == edges[-1].part:
+        return
     near = 1e-9 * max(edge.side.curve.length for edge in edges)
     for first, second in (pair for pair in combinations(edges, 2) if pair[0].part != pair[1].part):
         misses = [np.abs(first.samples - second.samples[::way]).max() for way in (1, -1)]
@@ -81,9 +83,9 @@ def weld(parts: Mapping[str, tuple[Array, Indices]], edges: Sequence[Edge]) -> t
     numbers = pieces(links, len(points))
     for edge in edges:
         edge.facets = numbers[edge.facets]
-    if pieces([edge.facets for edge in edges], len(points))[[edge.facets[0, 0] for edge in edges]].any():
-        raise ValueError("the parts are not all bonded: each must share a whole side with another")
     blocks = [numbers[cells + starts[name]] for name, (_, cells) in parts.items()]
+    if len(blocks) > 1 and pieces(blocks, numbers.max() + 1).any():
+        raise ValueError("the parts are not all bonded: each must share a whole side with another")
     return points[np.unique(numbers, return_index=True)[1]], blocks
 
 
@@ -93,14 +95,19 @@ def name_boundaries(edges: Sequence[Edge]) -> dict[str, Boundary]:
         own = [edge for edge in edges if edge.side.name == name and not (edge.twin and edge.twin.side.name == name)]
         if len({edge.part for edge in own}) > 1:
             own = _in_order(own)
-        facets = np.vstack([edge.facets for edge in own])
-        boundaries[name] = Boundary(facets)
-        if all(edge.runs_into(following) for edge, following in pairwise(own)):
-            chain = Chain([edge.side.curve for edge in own])
-            ends = [start + edge.breaks[1:] for edge, start in zip(own, chain.starts, strict=True)]
-            curve = chain if len(own) > 1 else own[0].side.curve
-            boundaries[name] = Boundary(facets, curve, np.concatenate([[0], *ends]), own[0].body_on_left)
+        boundaries[name] = joined(own)
     return boundaries | {edge.side.start_name: Boundary(edge.facets[:1, :1]) for edge in edges if edge.side.start_name}
+
+
+def joined(edges: Sequence[Edge]) -> Boundary:
+    """It follows one exact curve if each edge runs into the next."""
+    facets = np.vstack([edge.facets for edge in edges])
+    if not all(edge.runs_into(following) for edge, following in pairwise(edges)):
+        return Boundary(facets)
+    chain = Chain([edge.side.curve for edge in edges])
+    ends = [start + edge.breaks[1:] for edge, start in zip(edges, chain.starts, strict=True)]
+    curve = chain if len(edges) > 1 else edges[0].side.curve
+    return Boundary(facets, curve, np.concatenate([[0], *ends]), edges[0].body_on_left)
 
 
 def _in_order(edges: list[Edge]) -> list[Edge]:

@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -44,21 +45,21 @@ class MeshingError(RuntimeError):
 
 
 def triangulate(
-    polygon: Array, scales: Array, foci: Sequence[Focus], largest: float, fineness: float
+    polygon: Array, rings: Sequence[Indices], scales: Array, foci: Sequence[Focus], largest: float, fineness: float
 ) -> tuple[Array, Indices]:
     """Fill a polygon with triangles. Its corners are the first nodes, and its sides are not split.
 
-    A corner with one of the `scales` below the `largest` acts as a focus.
+    The first of its `rings` of corners is the outer one. A corner with one of the `scales` below the `largest` acts as a focus.
     """
     unit = float(np.abs(polygon).max())
-    with _own_model() as gmsh:
-        model, count = gmsh.model, len(polygon)
+    with own_model() as gmsh:
+        model = gmsh.model
         for tag, (x, y) in enumerate(polygon / unit, start=1):
             model.geo.addPoint(x, y, 0, tag=tag)
-        lines = [model.geo.addLine(tag, tag % count + 1) for tag in range(1, count + 1)]
-        surface = model.geo.addPlaneSurface([model.geo.addCurveLoop(lines)])
+        loops = [list(map(model.geo.addLine, ring + 1, np.roll(ring, -1) + 1)) for ring in rings]
+        surface = model.geo.addPlaneSurface([model.geo.addCurveLoop(lines) for lines in loops])
         model.geo.synchronize()
-        for tag in lines:
+        for tag in chain(*loops):
             model.mesh.setTransfiniteCurve(tag, 2)
         distances = {scale: model.mesh.field.add("Distance") for scale in np.unique(scales[scales < largest])}
         for scale, distance in distances.items():
@@ -114,7 +115,7 @@ def _signals_kept() -> Iterator[None]:
 
 
 @contextmanager
-def _own_model() -> Iterator[Any]:
+def own_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
     """A fresh gmsh model. Afterwards a caller's own models and options are as they were."""
     try:
         import gmsh
@@ -131,7 +132,7 @@ def _own_model() -> Iterator[Any]:
             restore.callback(gmsh.finalize)
         elif gmsh.model.list():
             restore.callback(gmsh.model.setCurrent, gmsh.model.getCurrent())
-        for name, value in _OPTIONS.items():
+        for name, value in {**_OPTIONS, **(options or {})}.items():
             restore.callback(gmsh.option.setNumber, name, gmsh.option.getNumber(name))
             gmsh.option.setNumber(name, value)
         gmsh.model.add(f"osculant-{uuid.uuid4().hex}")

@@ -174,6 +174,44 @@ class Placed:
         return np.subtract(self.length, s) if self.backwards else s
 
 
+@dataclass(frozen=True, eq=False)
+class Trimmed:
+    """The stretch of a curve that has this `length`, from the arc length `start`."""
+
+    curve: Curve
+    start: float
+    length: float
+
+    def point(self, s: ArrayLike) -> Array:
+        return self.curve.point(np.add(s, self.start))
+
+    def tangent(self, s: ArrayLike) -> Array:
+        return self.curve.tangent(np.add(s, self.start))
+
+    def turning(self, s: ArrayLike) -> Array:
+        return self.curve.turning(np.add(s, self.start))
+
+
+def trimmed(curve: Curve, start: float, end: float) -> Curve:
+    """An arc stays one."""
+    if isinstance(curve, Arc):
+        return Arc(as_point(curve.point(start)), as_point(curve.tangent(start)), end - start, curve.curvature)
+    return Trimmed(curve, start, end - start)
+
+
+def backwards(curve: Curve) -> Curve:
+    return Placed(curve, Placement.turn(0), backwards=True)
+
+
+def curvature(curve: Curve, s: ArrayLike) -> Array:
+    """Positive where it turns left."""
+    return cross(curve.tangent(s), curve.turning(s))
+
+
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
 def nearest(curve: Curve, points: ArrayLike, guess: ArrayLike | None = None) -> Array:
     """The arc length at which a curve comes nearest to each point."""
     points = np.asarray(points, dtype=float)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._edges import Edge, find_twins, name_boundaries, weld
+from ._edges import Edge, find_twins, joined, name_boundaries, weld
 from ._gmsh import MeshingError, triangulate
 from .arrays import Array, Indices
-from .curves import Curve, as_point
+from .curves import Curve, as_point, cross
 from .mesh import Mesh
 from .outline import Focus, Outline, local_scale
 
@@ -27,8 +27,7 @@ def generate(outline: Outline | Mapping[str, Outline], *, fineness: float, foci:
     parts = {"": outline} if isinstance(outline, Outline) else outline
     lengths = {name: max(side.curve.length for side in part.sides) for name, part in parts.items()}
     largest = {name: min(part.scale, lengths[name] / 2) for name, part in parts.items()}
-    for name, part in parts.items():
-        _check_closed([side.curve for side in part.sides], lengths[name])
+    loops = {name: _loops([side.curve for side in part.sides], lengths[name]) for name, part in parts.items()}
     edges = [Edge(name, side, largest[name]) for name, part in parts.items() for side in part.sides]
     find_twins(edges)
     # Elements shrink faster at a singular point, or its error would outlast all the others.
@@ -42,35 +41,53 @@ def generate(outline: Outline | Mapping[str, Outline], *, fineness: float, foci:
     foci += [Focus(as_point(end), edge.scale) for edge in finer for end in edge.samples[[0, -1]]]
     for edge in edges:
         edge.breaks = edge.shared_breaks() if edge.twin else divide(edge.side.curve, foci, edge.scale, fineness)
-    filled = [_fill([edge for edge in edges if edge.part == name], foci, largest[name], fineness) for name in parts]
-    points, blocks = weld(dict(zip(parts, filled, strict=True)), edges)
+    own = {name: [edge for edge in edges if edge.part == name] for name in parts}
+    filled = {name: _fill(own[name], loops[name], foci, largest[name], fineness) for name in parts}
+    points, blocks = weld(filled, edges)
+    boundaries = name_boundaries(edges)
+    for name, part in parts.items():
+        for label, run in part.runs.items():
+            boundary = joined([own[name][index] for index in run.sides])
+            boundaries[label] = boundary.reversed() if run.backwards else boundary
     owners = np.repeat(list(parts), [len(cells) for cells in blocks])
-    return Mesh(points, np.vstack(blocks), name_boundaries(edges), regions={own: owners == own for own in parts if own})
+    return Mesh(points, np.vstack(blocks), boundaries, regions={name: owners == name for name in parts if name})
 
 
-def _fill(edges: Sequence[Edge], foci: Sequence[Focus], largest: float, fineness: float) -> tuple[Array, Indices]:
+def _fill(
+    edges: Sequence[Edge], loops: Sequence[int], foci: Sequence[Focus], largest: float, fineness: float
+) -> tuple[Array, Indices]:
     """The points and cells within one outline. Its `edges` are given their facets."""
     if sum(len(edge.breaks) for edge in edges) > _MOST_FACETS:
         raise MeshingError(_TOO_SLENDER)
     polygon = np.vstack([edge.side.curve.point(edge.breaks[:-1]) for edge in edges])
     middles = np.vstack([edge.side.curve.point((edge.breaks[:-1] + edge.breaks[1:]) / 2) for edge in edges])
     counts = [len(edge.breaks) - 1 for edge in edges]
+    rings = np.split(np.arange(len(polygon)), np.cumsum(counts)[np.array(loops[:-1], dtype=int)])
+    following = np.concatenate([np.roll(ring, -1) for ring in rings])
     scales = np.repeat([edge.scale for edge in edges], counts)
-    corners, triangles = triangulate(polygon, scales, foci, largest, fineness)
+    corners, triangles = triangulate(polygon, rings, scales, foci, largest, fineness)
     triangles = np.where((_roundness(corners, triangles) > 0)[:, None], triangles, triangles[:, ::-1])
-    points, cells, facets = _add_middle_nodes(_smoothed(corners, triangles, len(polygon)), triangles, middles)
+    corners = _smoothed(corners, triangles, len(polygon))
+    points, cells, facets = _add_middle_nodes(corners, triangles, middles, following)
     _check_upright(points, cells)
-    anticlockwise = bool(_cross(polygon, np.roll(polygon, -1, axis=0)).sum() > 0)
-    for edge, own in zip(edges, np.split(facets, np.cumsum(counts)[:-1]), strict=True):
+    anticlockwise = [bool(cross(polygon[ring], polygon[following[ring]]).sum() > 0) for ring in rings]
+    for index, (edge, own) in enumerate(zip(edges, np.split(facets, np.cumsum(counts)[:-1]), strict=True)):
+        loop = int(np.searchsorted(loops, index))
         edge.facets = own
-        edge.body_on_left = anticlockwise
+        edge.body_on_left = anticlockwise[loop] != bool(loop)
     return points, cells
 
 
-def _check_closed(curves: Sequence[Curve], size: float) -> None:
-    for index, (curve, following) in enumerate(zip(curves, [*curves[1:], curves[0]], strict=True)):
-        if np.linalg.norm(curve.point(curve.length) - following.point(0.0)) > 1e-9 * size:
-            raise ValueError(f"the outline is open: side {index} does not end where the next one starts")
+def _loops(curves: Sequence[Curve], size: float) -> list[int]:
+    """The last curve of each closed chain."""
+    lasts = [-1]
+    for index, curve in enumerate(curves):
+        gaps = [np.linalg.norm(curve.point(curve.length) - own.point(0.0)) for own in curves[index + 1 : index + 2]]
+        if min(gaps, default=np.inf) > 1e-9 * size:
+            if np.linalg.norm(curve.point(curve.length) - curves[lasts[-1] + 1].point(0.0)) > 1e-9 * size:
+                raise ValueError(f"the outline is open: side {index} does not end where the next one starts")
+            lasts.append(index)
+    return lasts[1:]
 
 
 def divide(curve: Curve, foci: Sequence[Focus], largest: float, fineness: float) -> Array:
@@ -104,11 +121,13 @@ def _smoothed(corners: Array, triangles: Indices, fixed: int) -> Array:
 def _roundness(corners: Array, triangles: Indices) -> Array:
     """1 for an equilateral triangle, and negative for one that runs clockwise."""
     a, b, c = corners[triangles.T]
-    return np.asarray(np.sqrt(12) * _cross(b - a, c - a) / sum(np.vecdot(side, side) for side in (b - a, c - b, a - c)))
+    return np.asarray(np.sqrt(12) * cross(b - a, c - a) / sum(np.vecdot(side, side) for side in (b - a, c - b, a - c)))
 
 
-def _add_middle_nodes(corners: Array, triangles: Indices, boundary_middles: Array) -> tuple[Array, Indices, Indices]:
-    """Return the points, the cells, and the facets all round the boundary."""
+def _add_middle_nodes(
+    corners: Array, triangles: Indices, boundary_middles: Array, end: Indices
+) -> tuple[Array, Indices, Indices]:
+    """Return the points, the cells, and the facets all round the boundary, given the corner at the `end` of each."""
 
     def keys(start: Indices, end: Indices) -> Indices:
         return np.minimum(start, end) * len(corners) + np.maximum(start, end)
@@ -117,7 +136,6 @@ def _add_middle_nodes(corners: Array, triangles: Indices, boundary_middles: Arra
         keys(triangles, np.roll(triangles, -1, axis=1)), return_inverse=True, return_counts=True
     )
     start = np.arange(len(boundary_middles))
-    end = np.roll(start, -1)
     if not np.array_equal(edges[uses != 2], np.sort(keys(start, end))):
         raise MeshingError("gmsh's triangles do not fill the body's outline")
     on_boundary = np.searchsorted(edges, keys(start, end))
@@ -135,9 +153,5 @@ def _check_upright(points: Array, cells: Indices) -> None:
     corner, middle = points[cells[:, :3]], points[cells[:, 3:]]
     ahead = 4 * (middle - corner) - (np.roll(corner, -1, axis=1) - corner)
     behind = 4 * (np.roll(middle, 1, axis=1) - corner) - (np.roll(corner, 1, axis=1) - corner)
-    if np.any(_cross(ahead, behind) <= 0):
+    if np.any(cross(ahead, behind) <= 0):
         raise MeshingError("a curved element came out inverted; the outline needs a finer scale there")
-
-
-def _cross(a: Array, b: Array) -> Array:
-    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -10,7 +10,7 @@ import scipy
 from .arrays import Array, Indices, Mask
 from .cells import CellType as CellType
 from .cells import cell_type as cell_type
-from .curves import Curve
+from .curves import Curve, backwards
 
 #: From points of a section (..., 2), and the values of t to which they are carried (...), to points in space.
 Placing = Callable[[Array, Array], Array]
@@ -72,6 +72,12 @@ class Boundary:
     @property
     def exact(self) -> bool:
         return self.curve is not None or self.surface is not None
+
+    def reversed(self) -> "Boundary":
+        """One exact curve, run the other way."""
+        assert self.curve is not None and self.breaks is not None
+        breaks = self.curve.length - self.breaks[::-1]
+        return Boundary(self.facets[::-1, [1, 0, 2]], backwards(self.curve), breaks, not self.body_on_left)
 
     def within(self, nodes: Indices) -> "Boundary":
         """The stretch that lies on one part of a body. A node's number is its place in that part's `nodes`."""

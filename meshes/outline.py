@@ -1,13 +1,13 @@
 """What the mesher is given: a body's exact outline, and where its elements must be small."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .arrays import Array
-from .curves import Chain, Curve, Placed, Placement, Point, as_point
+from .curves import Chain, Curve, Placed, Placement, Point, as_point, backwards
 
 
 @dataclass(frozen=True)
@@ -39,27 +39,41 @@ class Focus:
 
 
 @dataclass(frozen=True)
+class Run:
+    """Some of an outline's sides that follow one another, by their places in it. It may be taken `backwards`."""
+
+    sides: Sequence[int]
+    backwards: bool = False
+
+
+@dataclass(frozen=True)
 class Outline:
-    """A body bounded by one closed chain of `sides`, which may run either way round.
+    """A body bounded by a closed chain of `sides`, which may run either way round. Any further chains are its holes.
 
     `scale` is the largest length over which its stress varies, such as a wall's thickness, and `foci`
     mark its own small features. The stress is unbounded at its `singular` places, whatever the contact.
+    Its `runs` are boundaries too, beside those that the sides' own names make.
     """
 
     sides: Sequence[Side]
     scale: float = math.inf
     foci: Sequence[Focus] = ()
     singular: Sequence[Focus] = ()
+    runs: Mapping[str, Run] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        return name in self.runs or any(side.name == name for side in self.sides)
 
     def curve(self, name: str) -> Curve:
         """The sides of one name, end to end."""
-        curves = [side.curve for side in self.sides if side.name == name]
-        return curves[0] if len(curves) == 1 else Chain(curves)
+        run = self.runs.get(name) or Run([index for index, side in enumerate(self.sides) if side.name == name])
+        curves = [self.sides[index].curve for index in run.sides]
+        curve = curves[0] if len(curves) == 1 else Chain(curves)
+        return backwards(curve) if run.backwards else curve
 
     def reversed(self) -> "Outline":
-        """The same body, run round the other way. Named points are dropped."""
-        sides = [Side(side.name, Placed(side.curve, Placement.turn(0), backwards=True)) for side in self.sides[::-1]]
-        return replace(self, sides=sides)
+        """The same body, run round the other way. It must have no holes. Named points and runs are dropped."""
+        return replace(self, sides=[Side(side.name, backwards(side.curve)) for side in self.sides[::-1]], runs={})
 
     def placed(self, placement: Placement) -> "Outline":
         return Outline(
@@ -67,6 +81,7 @@ class Outline:
             self.scale,
             [focus.placed(placement) for focus in self.foci],
             [focus.placed(placement) for focus in self.singular],
+            self.runs,
         )
 
 

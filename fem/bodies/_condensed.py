@@ -8,10 +8,10 @@ from ...meshes.arrays import Array, Mask
 from ...meshes.mesh import pieces
 from ..errors import DeformedError
 from ..problem import Body, History, Hub, Problem, Support
-from ._elasticity import nodal_areas, torque_shares
+from ._elasticity import nodal_areas, nodal_moments, torque_shares
 from ._facets import Facets
 from ._factors import factorise
-from ._ties import following, tied_nodes
+from ._ties import following, repeating, tied_nodes
 
 
 class CondensedBody:
@@ -30,7 +30,8 @@ class CondensedBody:
         self.loaded = np.nan_to_num(prescribed)
         self.force, carried = _forces(problem, body)
 
-        motions = _turn(mesh.points, body.hub) if body.hub else _rigid_motions(problem, body, turning=not carried.any())
+        turning = not (carried.any() or body.repeats)
+        motions = _turn(mesh.points, body.hub) if body.hub else _rigid_motions(problem, body, turning=turning)
         self.modes = free_motions = motions @ null_space(np.linalg.qr(motions[held], mode="r"), rcond=1e-10)
         # A shaft that is held answers any torque with its own `_reaction`, and takes the free `_turn` away.
         self._reaction = self._turn = np.zeros((mesh.points.size, 0))
@@ -56,9 +57,14 @@ class CondensedBody:
                 self._following = following(np.vstack(body.blocks), tied)
                 self.loaded, self.unknowns = self._following @ self.loaded, self.unknowns - 3 * int(tied.sum())
                 fixed |= np.repeat(tied, 3)
-            self._free = np.flatnonzero(~fixed)
             matrix = _stiffness(problem, body, tied)
-            unbalanced, matrix = self.force - matrix @ self.loaded, matrix[self._free][:, self._free]
+            unbalanced = self.force - matrix @ self.loaded
+            if body.repeats:
+                self._following = ties = repeating(mesh.points, mesh.boundary(body.repeats).nodes)
+                matrix, operator = sparse.csr_array(ties.T @ matrix @ ties), operator @ ties
+                fixed |= ties.diagonal() == 0
+            self._free = np.flatnonzero(~fixed)
+            matrix = matrix[self._free][:, self._free]
             self._factor = factorise(matrix, operator[:, self._free], solver, threads)
             self.compliance = self._factor.compliance
             self.loaded += self.deflection(unbalanced)
@@ -106,6 +112,9 @@ def _forces(problem: Problem, body: Body) -> tuple[Array, Mask]:
             nodal -= load.pressure * Facets.of(problem, body, load.boundary).nodal_normals(len(mesh.points))
         force += np.outer(nodal, _factors(load.history, stages))
         carried[boundary.nodes] |= load.carrier
+    if body.weight is not None:
+        volumes = nodal_moments(mesh.points, body.blocks)[:, 0 if problem.axisymmetric else 2]
+        force += np.outer(volumes / volumes.sum(), body.weight).reshape(-1, 1)
     if body.shaft and body.shaft.torque:
         nodal = body.shaft.torque * torque_shares(mesh.points, body.blocks)
         force += np.outer(nodal, _factors(body.shaft.history, stages))

@@ -39,13 +39,19 @@ def require_upright(determinants: Array) -> None:
         raise NoSolutionError("an element is turned inside out")
 
 
-def torque_shares(points: Array, blocks: Sequence[Indices]) -> Array:
-    """The nodal forces of a unit torque about z, from a body force that grows with the distance from the centroid."""
-    sums = np.zeros((len(points), 3))  # each shape function's integral with x, y and 1
+def nodal_moments(points: Array, blocks: Sequence[Indices]) -> Array:
+    """Each shape function's integral with x, y and 1."""
+    sums = np.zeros((len(points), 3))
     for cells in blocks:
         element, volumes = element_of(cells, points.shape[1]), cell_gradients(points, cells)[1]
         values = element.values(element.quadrature[0])
         np.add.at(sums, cells, values.T @ (volumes[..., None] * np.insert(values @ points[cells, :2], 2, 1, axis=2)))
+    return sums
+
+
+def torque_shares(points: Array, blocks: Sequence[Indices]) -> Array:
+    """The nodal forces of a unit torque about z, from a body force that grows with the distance from the centroid."""
+    sums = nodal_moments(points, blocks)
     centroid, forces = sums[:, :2].sum(axis=0) / sums[:, 2].sum(), np.zeros(points.shape)
     moments = sums[:, :2] - sums[:, 2:] * centroid
     forces[:, :2] = moments[:, ::-1] * [-1, 1]

@@ -1,6 +1,7 @@
-"""Wedges of 15 nodes in place of 18, away from the contact.
+"""Nodes that follow others: on the far side of one period, and in wedges of 15 nodes in place of 18.
 
-The middle of a four-sided face adds only terms of the third degree and above, but is over a third of all the nodes.
+The middle of a wedge's four-sided face adds only terms of the third degree and above, but is over a third of all the
+nodes. So it is tied, away from the contact.
 """
 
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ...meshes.arrays import Indices, Mask
+from ...meshes.arrays import Array, Indices, Mask
 from ...meshes.mesh import WEDGE_NODES
 
 #: The middle of each face, from the wedge's other nodes.
@@ -38,3 +39,17 @@ def following(cells: Indices, tied: Mask) -> sparse.csr_array:
         (FACE_WEIGHTS[face[row], place], (nodes[tied[nodes]][row], cells[cell[row], place])), (len(tied),) * 2
     )
     return sparse.csr_array(sparse.kron(ties + sparse.diags_array(1.0 - tied), np.eye(3)))
+
+
+def repeating(points: Array, nodes: Indices) -> sparse.csr_array:
+    """The same in the plane, where the right of two sides, which have these `nodes`, follows the left."""
+    right = points[nodes, 0] > points[nodes, 0].mean()
+    leaders, followers = (own[np.argsort(points[own, 1])] for own in (nodes[~right], nodes[right]))
+    if len(leaders) != len(followers) or np.ptp(points[followers] - points[leaders], axis=0).max() > 1e-9 * np.ptp(
+        points
+    ):
+        raise ValueError("a body can repeat only between two sides whose nodes match")
+    source = np.arange(len(points))
+    source[followers] = leaders
+    ties = sparse.coo_array((np.ones(len(points)), (np.arange(len(points)), source)), (len(points),) * 2)
+    return sparse.csr_array(sparse.kron(ties, sparse.eye_array(2)))

@@ -1,4 +1,4 @@
-"""The rigid motions that no contact resists, where facets can only approximate the surfaces that slide."""
+"""The rigid motions that no contact resists, where a mesh can only approximate the surfaces that slide."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 from ...meshes.arrays import Array
 from ..bodies._condensed import CondensedBody
 from ..coupling._facet_mortar import FacetCoupling
+from ..coupling._mortar import Coupling
 from ..errors import UnsupportedError
 
 _RESISTED = 3e-3  # of a surface's motion, across it. A faceted pin that turns in its hole stays below this
@@ -15,7 +16,7 @@ _NEAR = 1e-3  # of the model's size: a gap beyond which a place counts for less
 
 
 def split_motions(
-    couplings: Sequence[FacetCoupling], bodies: Mapping[str, CondensedBody], size: float
+    couplings: Sequence[FacetCoupling | Coupling], bodies: Mapping[str, CondensedBody], size: float
 ) -> tuple[Array, Array]:
     """Bases, in the amplitudes of all the bodies' modes, of the motions that are resisted and those that are free."""
     count = sum(body.modes.shape[1] for body in bodies.values())
@@ -25,7 +26,7 @@ def split_motions(
     for coupling in (each for each in couplings if len(each.gaps)):
         gaps = coupling.gaps / coupling.areas
         weights = 1 / np.sqrt(coupling.areas) / (1 + np.maximum(gaps - max(gaps.min(), 0), 0) / (_NEAR * size))
-        for way in range(1 + len(coupling.all_grips)):
+        for way in range(next(iter(bodies.values())).dimension):
             moved = [
                 weights[:, None] * (coupling.rows[name][way] @ body.modes)
                 if name in coupling.rows

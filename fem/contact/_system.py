@@ -51,19 +51,21 @@ class CondensedProblem:
 
         self._faceted = [coupling for coupling in self.couplings if isinstance(coupling, FacetCoupling)]
         self._resisted, self._neutral = np.eye(len(self.load)), np.zeros((len(self.load), 0))
-        if self._faceted:
-            self._resisted, self._neutral = split_motions(self._faceted, self.bodies, problem.size)
+        self._tether = TETHER * (bool(self._faceted) or problem.loose)
+        if self._tether:
+            sliding = [coupling for coupling in self.couplings if not isinstance(coupling, SurfaceCoupling)]
+            self._resisted, self._neutral = split_motions(sliding, self.bodies, problem.size)
             self.modes, self.load = self.modes @ self._resisted, self._resisted.T @ self.load
         self._closed: Mask | None = None
 
     @cached_property
     def _smooth(self) -> Complementarity:
-        return Complementarity(self.compliance, self.modes, self.load[:, -1], TETHER * bool(self._faceted))
+        return Complementarity(self.compliance, self.modes, self.load[:, -1], self._tether)
 
     def tractions(self, factor: float) -> tuple[Array, Array, Array]:
         """At the end of `factor` times the loading, with the amplitudes of the rigid motions, and friction's work."""
         tractions, amplitudes, work = self._tractions(factor)
-        if self._faceted:  # what a tether or round-off leaves is no pressure
+        if self._tether:  # what a tether or round-off leaves is no pressure
             count = sum(len(coupling.gap) for coupling in self.couplings)
             own, moved = np.diag(self.compliance)[:count], np.abs(self.modes[:count] @ amplitudes)
             moved += factor * np.abs(self.free[:count, -1] - self.free[:count, 0])
@@ -88,7 +90,7 @@ class CondensedProblem:
                 solid = SolidFriction(self.compliance, self.modes, friction, grips)
                 return *solid.follow(free, factor * self.load, problem.increments), no_work
             friction = friction * grips[0]
-        frictional = FrictionalContact(self.compliance, self.modes, friction, sliding, TETHER * bool(self._faceted))
+        frictional = FrictionalContact(self.compliance, self.modes, friction, sliding, self._tether)
         return frictional.follow(free, factor * self.load, problem.increments)
 
     def displacements(self, tractions: Array, amplitudes: Array, factor: float) -> dict[str, Array]:

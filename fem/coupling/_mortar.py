@@ -23,13 +23,15 @@ from ..problem import Contact, Mirror, Problem
 from ._pairing import Surface, pair
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+_SEAM = 1e-3  # of a ring: how far apart the seams of two closed curves may lie
 
 
 @dataclass(frozen=True)
 class Coupling:
     """Weighted gaps = `gap` + Σ `normal`[body] · displacement of that body.
 
-    `tangential` likewise gives the second body's weighted slip along the first's curve, where there is friction.
+    `tangential` likewise gives the second body's weighted slip along the first's curve, where there is friction or
+    a body is loose. `areas` are those that the rows stand for.
     `unbroken` tells at which ends the surfaces carry on, in a mirror image or round a whole circle.
     """
 
@@ -42,6 +44,16 @@ class Coupling:
     unbroken: tuple[bool, bool]
     surfaces: dict[str, tuple[Curve, Array]]
     axisymmetric: bool
+    areas: Array
+
+    @property
+    def gaps(self) -> Array:
+        return self.gap
+
+    @property
+    def rows(self) -> dict[str, list[sparse.csr_array]]:
+        """Of the gap and the slip, as between facets."""
+        return {name: [self.normal[name], self.tangential[name]] for name in self.tangential}
 
     def pressure(self, normal: Array, shear: Array) -> Pressure:
         """From the coefficients of the two tractions."""
@@ -87,7 +99,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
         return np.asarray(weight * (own - zero) + (1 - weight) * sense * (across - zero_across))
 
     knots = np.pad(position(breaks, partners), 2, mode="edge")
-    cuts = problem.mirrors_of(contact)
+    cuts = [*problem.mirrors_of(contact), *contact.mirrors]
     mirrored = _on_mirror(cuts, soft, breaks[:2]), _on_mirror(cuts, soft, breaks[:-3:-1])
     if contact.friction and contact.sliding and any(mirrored):
         raise ValueError("a contact that slides has no plane of symmetry across it: model the whole of it")
@@ -106,18 +118,19 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
 
     along = pairs.normal[:, ::-1] * ([-1, 1] if soft.body_on_left else [1, -1])
     along *= 1 if sides[0] == contact.first else -sense
-    ring = soft.closed and stiff.closed and breaks[-1] - breaks[0] > (1 - 1e-9) * soft.curve.length
+    ring = soft.closed and stiff.closed and breaks[-1] - breaks[0] > (1 - _SEAM) * soft.curve.length
     even = tests(odd=False)
     return Coupling(
         contact,
         even @ pairs.gap,
         relative(even, pairs.normal),
-        relative(tests(odd=True), along) if contact.friction else {},
+        relative(tests(odd=True), along) if contact.friction or problem.loose else {},
         knots,
         mirrored,
-        (True, True) if ring else mirrored,
+        (True, True) if ring or contact.endless else mirrored,
         {sides[0][0]: (soft.curve, breaks), sides[1][0]: (stiff.curve, partners)},
         problem.axisymmetric,
+        even.sum(axis=1),
     )
 
 
