@@ -3,7 +3,7 @@
 The normal load comes first and stays. The bodies are elastically alike, so shear leaves the pressure as it is.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,10 +13,19 @@ from . import hertz
 from ._arrays import Real, floats
 from ._checks import OutsideModelError, require_friction, require_positive
 from ._search import maximum
+from ._profiles import ProfileContact
 from ._stress import Stress
 from .materials import Plane
 
-__all__ = ["ShearPeaks", "ShearedCircle", "ShearedLine", "line_contact", "sphere_contact"]
+__all__ = [
+    "ShearPeaks",
+    "ShearedCircle",
+    "ShearedLine",
+    "ShearedProfile",
+    "line_contact",
+    "profile_contact",
+    "sphere_contact",
+]
 
 #: The shear is a sum of Hertz pressures of smaller loads. Each has a signed weight, and its share of the load.
 _Terms = Sequence[tuple[Real, Real]]
@@ -140,6 +149,35 @@ def sphere_contact(
     stuck, terms = _slip_history(load, friction, tangential_load, earlier_loads)
     contact = hertz.point_contact(load=load + 0 * stuck, radii1=radii, radii2=flat, modulus=modulus)
     return ShearedCircle(contact.semi_major, contact.peak_pressure, contact.semi_major * np.cbrt(stuck), terms)
+
+
+@dataclass(frozen=True)
+class ShearedProfile:
+    """`stick_half_width` is half the length of all that sticks."""
+
+    stick_half_width: float
+    traction: Callable[[ArrayLike], Real]
+
+
+def profile_contact(
+    smooth: Callable[[float], ProfileContact],
+    *,
+    line_load: float,
+    friction: float,
+    tangential_load: float | None = None,
+    earlier_loads: Sequence[float] = (),
+) -> ShearedProfile:
+    """Any profile in the plane, by Ciavarella's and Jäger's theorem. `smooth` gives its contact under any line load.
+
+    On first loading, what sticks is what would touch under the load Q − T/f.
+    """
+    stuck, terms = _slip_history(line_load, friction, tangential_load, earlier_loads)
+    parts = [(factor, smooth(float(share * line_load))) for factor, share in terms if factor and share > 1e-12]
+    zone = smooth(float(stuck * line_load)) if stuck > 1e-12 else None
+    return ShearedProfile(
+        float(np.diff(zone.patches).sum() / 2 if zone.patches else zone.half_width) if zone else 0.0,
+        lambda x: sum((factor * contact.pressure(x) for factor, contact in parts), np.zeros(np.shape(x))),
+    )
 
 
 def _slip_history(

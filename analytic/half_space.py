@@ -63,8 +63,22 @@ class _Elements:
     approach: float
 
     @property
+    def _runs(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.diff(self.pressure > 0, prepend=False, append=False)).reshape(-1, 2)
+
+    @property
     def patches(self) -> Array:
-        return self.ends[np.flatnonzero(np.diff(self.pressure > 0, prepend=False, append=False))].reshape(-1, 2)
+        return self.ends[self._runs]
+
+    def sharpened(self) -> Array:
+        """The patches, with each edge where the square of the pressure behind it would fall to zero."""
+        patches = self.patches
+        for patch, (first, last) in zip(patches, self._runs, strict=True):
+            for side, (edge, behind) in enumerate(((first, slice(first + 2, first + 7)), (last, slice(last - 7, last - 2)))):
+                if last - first > 2 * _FEWEST and 0 < edge < len(self.middles):
+                    roots = np.polynomial.Polynomial.fit(self.middles[behind], self.pressure[behind] ** 2, 2).roots().real
+                    patch[side] = np.clip(roots[np.abs(roots - patch[side]).argmin()], *self.ends[[edge - 1, edge + 1]])
+        return patches
 
 
 @dataclass(frozen=True)
@@ -82,7 +96,7 @@ class _HalfSpace:
         step = np.diff(found.ends).max()
         for _ in range(4):
             found = self._pressed(*self._crowded(found, step), found)
-        patches = found.patches
+        patches = found.sharpened()
         if patches[-1, 1] >= self.limits[1] or (patches[0, 0] <= self.limits[0] and not self.round):
             raise OutsideModelError("its contact reaches the end of the surface, where the pressure is unbounded")
         places = np.concatenate([found.middles, patches[(patches != 0) | (not self.round)]])

@@ -1,6 +1,6 @@
 """How often the error bar covers the true error, and by how much, on seeded cases with an exact answer.
 
-    python benchmarks/error_bars.py [COUNT] [FIRST_SEED] [TOLERANCE] [plane | friction | solid]
+    python benchmarks/error_bars.py [COUNT] [FIRST_SEED] [TOLERANCE] [plane | friction | solid | shapes]
 
 The estimator's constants were chosen on seeds below 1000, so the default seeds are a fair test. Those for
 solids were chosen on seeds below 2000.
@@ -13,10 +13,11 @@ from functools import partial
 
 import numpy as np
 from exact_cases import elliptical_case, exact_case, rough_case
+from shape_cases import shape_case
 
 from osculant.studies import run
 
-FAMILIES = {"plane": exact_case, "friction": rough_case, "solid": elliptical_case}
+FAMILIES = {"plane": exact_case, "friction": rough_case, "solid": elliptical_case, "shapes": shape_case}
 QUANTITIES = (
     "peak_pressure",
     "centre_pressure",
@@ -59,7 +60,7 @@ def main(count: str = "150", first: str = "1000", tolerance: str = "1e-3", famil
     for name in dict.fromkeys(name for case in cases for name in case):
         error, bar = np.array([case[name] for case in cases if name in case]).T
         covered, ratio = np.mean(error <= bar), np.median(bar / error)
-        passed &= bool(covered >= 0.95 and (ratio < 10 or family != "plane"))
+        passed &= bool(covered >= 0.95 and (ratio < 10 or family in ("friction", "solid")))
         figures = f"{covered:.1%} | {ratio:.1f} | {np.max(error / bar):.2f} | {error.max():.3%}"
         print(f"| `{name}` | {len(error)} | {figures.replace('%', ' %')} |")
     return 0 if passed else 1

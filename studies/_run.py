@@ -8,7 +8,7 @@ from typing import Any
 from ._errors import CaseError
 from ._evaluate import Interrupted, evaluate
 from ._result import Result
-from .kinds.case_file import CaseSource, read_case, source_files
+from .kinds.case_file import CaseSource, read_case, read_table, source_files
 from .output.destination import check_destination, moved_input
 from .output.folder import RESULT_FILES, rescue, write_folder
 from .verdicts.curves import CurveFiles, named_files, read_curves, with_curves
@@ -35,7 +35,8 @@ def run(
 
     Bad input raises `CaseError`. A tolerance that is not reached raises nothing: see `fem.converged`.
     """
-    checked = read_case(case, overrides)
+    table = read_table(case, overrides)
+    checked = read_case(table)
     own, progress = OwnModels(models), progress or (lambda _: None)
     files, notes = named_files(curves), list[str]()
     if out is not None:
@@ -43,7 +44,7 @@ def run(
     laid = read_curves(files, checked)
     own.try_on(checked)
     if out is not None:
-        check_destination(Path(out), RESULT_FILES, source_files(case, getattr(checked, "file", None)))
+        check_destination(Path(out), RESULT_FILES, source_files(case, table))
     try:
         result = evaluate(checked, analytic_only=analytic_only, progress=progress)
     except Interrupted as stop:

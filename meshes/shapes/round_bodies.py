@@ -48,6 +48,35 @@ def plate(radius: float, outer_radius: float) -> Outline:
     return Outline(sides, min(outer_radius / 2, 2 * (outer_radius - radius)), [_round(radius, radius)])
 
 
+def ball(radius: float, bore_radius: float) -> Outline:
+    """Half of a ball's section, under no point load. A solid one's centre is named "bore"."""
+    return replace(pin(radius, bore_radius), singular=())
+
+
+def rounding(radius: float, rim_radius: float) -> tuple[float, float]:
+    """What the rounding of a cup's rim takes from its face as a length, and from its hollow as an angle."""
+    turn = math.asin(rim_radius / (radius + rim_radius))
+    return (radius + rim_radius) * math.cos(turn) - radius, turn
+
+
+def cup(radius: float, outer_radius: float, rim_angle: float, rim_radius: float) -> Outline:
+    """A `plate` that is cut along a radius, at `rim_angle` degrees from the line of load. That cut is its "face"."""
+    whole = plate(radius, outer_radius)
+    if rim_angle == 180:
+        return whole
+    angle, turn = math.radians(rim_angle), rounding(radius, rim_radius)[1]
+    contact = [Arc(_ORIGIN, _ALONG, radius * (angle - turn), 1 / radius)]
+    contact += [contact[0].then(rim_radius * (math.pi / 2 - turn), -1 / rim_radius)] if rim_radius else []
+    corner = outer_radius * math.sin(angle), radius - outer_radius * math.cos(angle)
+    back = Arc(corner, (-math.cos(angle), -math.sin(angle)), outer_radius * angle, -1 / outer_radius)
+    sides = [Side("contact", arc) for arc in contact] + _lines([contact[-1].end, corner], "face")
+    sides += [Side("back", back), *_lines([(0.0, back.end[1]), _ORIGIN], "axis")]
+    size = min(outer_radius - radius, back.length)
+    # The two sides of a narrow mouth lie close together.
+    foci = [*whole.foci, Focus(contact[0].end, rim_radius or radius * min(angle, 3 * math.sin(angle), 1), rim_radius)]
+    return Outline(sides, min(whole.scale, back.length), foci, [Focus(corner, size, size / 4)])
+
+
 def tooth(radius: float, groove_half_angle: float, width: float, depth: float) -> Outline:
     """Half of a block under a circular groove. The angle is in degrees."""
     groove = Arc(_ORIGIN, _ALONG, radius * math.radians(groove_half_angle), 1 / radius)

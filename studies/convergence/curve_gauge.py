@@ -13,7 +13,7 @@ from ...fem.coupling import Surface
 from ...fem.stresses import Margin, Measure, StressPeak
 from ...meshes.arrays import Array
 from .._quantities import Reading
-from ..kinds import Assembly, Station
+from ..kinds import Station
 from .exact_gauge import ExactGauge
 from .gauge import Level
 from .tables import pressure_table
@@ -31,9 +31,9 @@ class CurveGauge(ExactGauge):
         assembly, pressure = self.assembly, self.solution.pressures[index]
         if not pressure.patches:
             return Level.of(pressure, dict.fromkeys(("peak_pressure", "half_width"), (0.0, 0.0)))
-        top, (start, end) = max(pressure.patches, key=lambda patch: patch.peak_pressure), _extent(assembly, pressure)
+        top, (start, end) = max(pressure.patches, key=lambda patch: patch.peak_pressure), self._extent(index)
         edges = [(x, free) for p in pressure.patches for x, free in zip((p.start, p.end), p.free, strict=True)]
-        outermost = edges[-1:] if assembly.symmetric else [edge for edge in edges if edge[1]] or edges
+        outermost = edges[-1:] if assembly.halved(index) else [edge for edge in edges if edge[1]] or edges
         placing = _PLACING * max(pressure.element_size(x) * free for x, free in (outermost[0], outermost[-1]))
         readings: dict[str, Reading] = {
             "peak_pressure": (top.peak_pressure, 0.0),
@@ -43,7 +43,7 @@ class CurveGauge(ExactGauge):
         if assembly.angles:
             degrees, size = math.degrees(1 / assembly.radius), pressure.element_size(top.peak_position)
             readings["peak_angle"] = degrees * top.peak_position, _PLACING * degrees * size
-        if not assembly.symmetric:
+        if not assembly.halved(index):
             readings["contact_offset"] = (start + end) / 2, placing
         probes = {"peak_pressure": _probes(pressure, top.peak_position), "centre_pressure": _probes(pressure, 0.0)}
         follows = {}
@@ -58,7 +58,7 @@ class CurveGauge(ExactGauge):
 
     def _zone(self, body: str) -> Margin:
         """Beneath the contact, down to a depth of one half-width."""
-        surface, (start, end) = self._surface(body), _extent(self.assembly, self.solution.pressures[0])
+        surface, (start, end) = self._surface(body), self._extent(0)
         half_width, middle = (end - start) / 2, self.solution.pressures[0].point([(start + end) / 2], body)
         middle = surface.project(middle)[0]
         # The search asks thousands of times, so the surface is tabulated.
@@ -79,7 +79,7 @@ class CurveGauge(ExactGauge):
         depth, placing = float(self._surface(body).project(peak.point[None])[1][0]), _DEPTH_PLACING * peak.element_size
         depth *= depth > placing
         # A cusp on the surface and a hump beneath it may yet change places.
-        swap = depth or float(np.ptp(_extent(self.assembly, self.solution.pressures[0]))) / 2
+        swap = depth or float(np.ptp(self._extent(0))) / 2
         return depth, max(placing, swap * self._rivalled)
 
     def _unseen(self, name: str, measure: Measure, peaks: dict[str, StressPeak], holder: str) -> float:
@@ -106,15 +106,18 @@ class CurveGauge(ExactGauge):
         for end in pressure.run_off_ends:
             yield pressure.point([end], body), (pressure.patches[-1].end - pressure.patches[0].start) / 20
 
+    def _extent(self, index: int) -> tuple[float, float]:
+        return _extent(self.solution.pressures[index], self.assembly.halved(index))
+
     def _surface(self, body: str) -> Surface:
         side = dict([self.assembly.contacts[0].first, self.assembly.contacts[0].second])[body]
         return Surface.of(self.solution.problem.bodies[body].mesh.boundary(side))
 
 
-def _extent(assembly: Assembly, pressure: Pressure) -> tuple[float, float]:
+def _extent(pressure: Pressure, halved: bool) -> tuple[float, float]:
     """The outermost edges of the whole contact."""
     patches = pressure.patches
-    if assembly.symmetric:
+    if halved:
         return -patches[-1].end, patches[-1].end
     if len(patches) == 1 or patches[0].free[0] or patches[-1].free[1] or pressure.runs_off:
         return patches[0].start, patches[-1].end

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...fem import Body, Contact, Patch, Pressure, Solution
 from ...meshes import Focus
-from ...meshes.curves import as_point
+from ...meshes.curves import Point, as_point
 from ...meshes.outline import local_scale
 from ..kinds import Assembly
 
@@ -16,6 +16,7 @@ from ..kinds import Assembly
 Spot = tuple[float, float, float]
 
 _PATCH = 0.4  # the scale along a patch, over the patch's half-length
+_POLE = 0.15  # the same on an axis of revolution, where the pressure bears so little load that it ripples most
 _EDGE = 0.1  # the scale at an edge, over the fineness times the length that shapes that edge
 _STICK_ZONES = 3
 _EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
@@ -34,25 +35,42 @@ class Grading:
 
     @classmethod
     def first(cls, assembly: Assembly, fineness: float) -> "Grading":
-        guess, foci = assembly.rough_half_width, {name: list[Focus]() for name in assembly.parts}
-        edges = [_edge_spot(side * guess, guess, fineness) for side in ([1] if assembly.symmetric else [1, -1])]
-        for name, side, origin in first_touches(assembly):
-            for position, scale, radius in [(0.0, _PATCH * guess, guess), *edges * (name in assembly.elastic)]:
-                foci[name].append(Focus(as_point(assembly.parts[name].place(position, origin, side)[0]), scale, radius))
+        foci, guess = {name: list[Focus]() for name in assembly.parts}, assembly.rough_half_width
+        for index, contact in enumerate(assembly.contacts):
+            patches, edges, halved = list[Spot](), list[Spot](), assembly.halved(index)
+            for start, end in () if contact.shares else contact.rough or [(-guess, guess)]:
+                start = -end if halved and start <= 0 else start
+                half = (end - start) / 2
+                patches.append((start + half, _PATCH * half, half))
+                edges += [_edge_spot(edge, half, fineness) for edge in (end, start) if edge > 0 or not halved]
+            for name, side in (contact.first, contact.second):
+                for position, *sizes in patches + edges * (name in assembly.elastic):
+                    place = assembly.parts[name].place(position, contact.origin or (0.0, 0.0), side)[0]
+                    foci[name].append(Focus(as_point(place), *sizes))
         return cls(foci)
 
     def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "Grading":
-        longest = min(assembly.radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
         foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
         if not solution.pressures[0].patches:  # others carry the load
             return self
-        for contact, pressure in zip(assembly.contacts, solution.pressures, strict=True):
-            patches, edges, wished = _patch_spots(pressure, assembly), list[Spot](), list[Spot]()
+        for index, (contact, pressure) in enumerate(zip(assembly.contacts, solution.pressures, strict=True)):
+            radius, halved = contact.radius or assembly.radius, assembly.halved(index)
+            longest = min(radius, *(2 * assembly.parts[name].outline.scale for name in assembly.elastic))
+            patches, edges, wished = _patch_spots(pressure, halved, radius), list[Spot](), list[Spot]()
             if contact.shares:
                 patches, wished = [], patches
             elif pressure.patches:
-                edges = _edge_spots(pressure, assembly, longest, fineness) + _joint_spots(pressure, assembly, fineness)
-                wished = _stick_spots(pressure, assembly, longest, fineness) if assembly.sticks else []
+                joints = [
+                    (name, own) for name, _ in (contact.first, contact.second) for own in assembly.parts[name].joints
+                ]
+                edges = _edge_spots(pressure, halved, longest, fineness) + _joint_spots(pressure, joints, fineness)
+                wished = (
+                    _stick_spots(pressure, halved, longest, fineness)
+                    if contact.friction and not contact.sliding
+                    else []
+                )
+                if solution.problem.axisymmetric and halved and not pressure.patches[0].free[0]:
+                    edges.append((0.0, _POLE * min(_half_length(pressure, halved, pressure.patches[0]), radius), 0.0))
             for name, _ in (contact.first, contact.second):
                 elastic = name in assembly.elastic
                 for found, spots in ((foci, patches + edges * elastic), (wishes, wished * elastic)):
@@ -85,18 +103,18 @@ def as_fine(foci: Mapping[str, Sequence[Focus]], wanted: Mapping[str, Sequence[F
     )
 
 
-def _patch_spots(pressure: Pressure, assembly: Assembly) -> list[Spot]:
+def _patch_spots(pressure: Pressure, halved: bool, radius: float) -> list[Spot]:
     """Discs that cover the patches and the stressed zone beneath them."""
     spots = []
     for patch in pressure.patches:
-        reach = min(_half_length(pressure, assembly, patch), assembly.radius)
-        first = patch.start + reach * (patch.free[0] or not assembly.symmetric)
+        reach = min(_half_length(pressure, halved, patch), radius)
+        first = patch.start + reach * (patch.free[0] or not halved)
         centres = np.linspace(first, patch.end - reach, max(1, round((patch.end - first) / reach)))
         spots += [(float(centre), _PATCH * reach, reach) for centre in centres]
     return spots
 
 
-def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
+def _edge_spots(pressure: Pressure, halved: bool, longest: float, fineness: float) -> list[Spot]:
     """Small discs at the edges, whose elements shrink faster than all the others.
 
     An edge is shaped by the least of its patch, the opening and the peak beside it, and the bodies' `longest`.
@@ -105,7 +123,7 @@ def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness
     ends = [2 * first - patches[0].start, *(x for p in patches for x in (p.start, p.end)), 2 * last - patches[-1].end]
     spots = []
     for patch, openings in zip(patches, pairwise(np.diff(ends)[::2]), strict=True):
-        length = min(_half_length(pressure, assembly, patch), longest)
+        length = min(_half_length(pressure, halved, patch), longest)
         for position, free, opening in zip((patch.start, patch.end), patch.free, openings, strict=True):
             if free or position in pressure.run_off_ends:
                 near = min(opening, 2 * abs(position - patch.peak_position)) if free else length
@@ -113,22 +131,22 @@ def _edge_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness
     return spots
 
 
-def _joint_spots(pressure: Pressure, assembly: Assembly, fineness: float) -> list[Spot]:
+def _joint_spots(pressure: Pressure, joints: Sequence[tuple[str, Point]], fineness: float) -> list[Spot]:
     """Discs where a surface's curvature jumps under a patch. The pressure is infinitely steep there."""
     spots = []
-    joints = [(name, joint) for name in assembly.touching for joint in assembly.parts[name].joints]
     for (name, joint), patch in product(joints, pressure.patches):
         positions = np.linspace(patch.start, patch.end, 2001)
-        at = float(positions[np.linalg.norm(pressure.point(positions, name) - joint, axis=1).argmin()])
-        if patch.start < at < patch.end:
+        distances = np.linalg.norm(pressure.point(positions, name) - joint, axis=1)
+        at = float(positions[distances.argmin()])
+        if patch.start < at < patch.end and distances.min() < (patch.end - patch.start) / 100:
             length = max(min(at - patch.start, patch.end - at), (patch.end - patch.start) / 40)
             spots.append(_edge_spot(at, length, fineness))
     return spots
 
 
-def _stick_spots(pressure: Pressure, assembly: Assembly, longest: float, fineness: float) -> list[Spot]:
+def _stick_spots(pressure: Pressure, halved: bool, longest: float, fineness: float) -> list[Spot]:
     """Discs at the edges of the longest stick zones, and at the first touch, where locked-in slip leaves a cusp."""
-    whole = min(max(_half_length(pressure, assembly, patch) for patch in pressure.patches), longest)
+    whole = min(max(_half_length(pressure, halved, patch) for patch in pressure.patches), longest)
     spots = [(0.0, _EDGE * fineness * whole, 0.0)]
     for start, end in sorted(pressure.stuck, key=lambda zone: zone[0] - zone[1])[:_STICK_ZONES]:
         length = float(np.clip(end - start, whole / 10, whole))
@@ -141,7 +159,8 @@ def _edge_spot(position: float, length: float, fineness: float) -> Spot:
     return position, scale, _EDGE_ELEMENTS * fineness * scale
 
 
-def _half_length(pressure: Pressure, assembly: Assembly, patch: Patch) -> float:
+def _half_length(pressure: Pressure, halved: bool, patch: Patch) -> float:
     """A patch that starts on a plane of symmetry continues across it."""
-    halved = assembly.symmetric and not patch.free[0]
-    return max((patch.end - patch.start) / (1 if halved else 2), pressure.element_size(patch.end) / 2)
+    return max(
+        (patch.end - patch.start) / (1 if halved and not patch.free[0] else 2), pressure.element_size(patch.end) / 2
+    )

@@ -14,6 +14,7 @@ from .error_bar import FEWEST_LEVELS
 from .exact_gauge import ExactGauge
 from .grading import Grading
 from .map_gauge import MapGauge
+from .revolved_gauge import RevolvedGauge
 from .solid_grading import SolidGrading
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
@@ -45,7 +46,7 @@ class Scheme:
     def of(assembly: Assembly) -> "Scheme":
         if assembly.solid:
             return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1, SolidGrading.first, MapGauge)
-        return Scheme(0.5, 1.5, 2, (5, 5), 0, 2, Grading.first, CurveGauge)
+        return Scheme(0.5, 1.5, 2, (5, 5), 0, 2, Grading.first, RevolvedGauge if assembly.revolved else CurveGauge)
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:
@@ -102,5 +103,7 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
     elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
     increments = round(_INCREMENTS * coarsest / fineness)
-    contacts = grading.contacts(assembly)
-    return solve(Problem(bodies, contacts, assembly.mirrors, case.plane_law, increments, case.axisymmetric))
+    contacts, turned = grading.contacts(assembly), case.axisymmetric or assembly.revolved
+    return solve(
+        Problem(bodies, contacts, assembly.mirrors, "strain" if turned else case.plane_law, increments, turned)
+    )

@@ -1,6 +1,6 @@
 """The columns of the CSV files: every curve on one set of positions, which crowd towards each curve's edges."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -22,6 +22,8 @@ def pressure_table(
         np.zeros(1),
         *(_crowded(0, min(size, np.pi * (radius or np.inf)), 40 if solved else 120) for size in sizes),
     ]
+    for start, end in (patch for model in models.values() for patch in model.patches):
+        marks += [_crowded((start + end) / 2, edge, 20) for edge in (start, end)]
     if solved:
         marks += _marks(*solved)
     side = np.unique(np.abs(np.concatenate(marks)))
@@ -39,7 +41,9 @@ def pressure_table(
                 (np.abs(2 * own - start - end) <= (end - start) * (1 + 1e-12) for start, end in pressure.stuck),
                 np.zeros(len(own)),
             )
-    columns |= {f"{name}_MPa": curve(np.abs(position)) for name, curve in curves.items()}
+    columns |= {
+        f"{name}_MPa": curve(position if models[name].patches else np.abs(position)) for name, curve in curves.items()
+    }
     tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}
     return columns | tractions
 
@@ -56,14 +60,9 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
     }
     cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
 
-    across, along = (_both_ways(ends, 30) for ends in extent)
-    grid = grid_of([across, along]).reshape(-1, 2)
-    tables = {
-        "pressure": cut,
-        "pressure_map": {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)},
-    }
+    tables = {"pressure": cut, "pressure_map": _map(extent, pressure)}
     if not assembly.rough_half_length:
-        along = along[_BEYOND.size : -_BEYOND.size]
+        along = _both_ways(extent[1], 30)[_BEYOND.size : -_BEYOND.size]
         line_load, peak, half_width = np.array([pressure.section(t) for t in along]).T
         tables["line"] = {
             "along_mm": along,
@@ -74,6 +73,16 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
         if station.local_peak:
             tables["line"]["local_hertz_MPa"] = station.local_peak(along, line_load)
     return tables
+
+
+def round_map(pressure: Pressure) -> dict[str, Array]:
+    """The map of an axisymmetric contact."""
+    return _map(pressure.patches[-1].end * np.array([[-1, 1]] * 2), lambda grid: pressure(np.hypot(*grid.T)))
+
+
+def _map(extent: Array, pressure: Callable[[Array], Array]) -> dict[str, Array]:
+    grid = grid_of([_both_ways(ends, 30) for ends in extent]).reshape(-1, 2)
+    return {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)}
 
 
 def _both_ways(ends: Array, count: int) -> Array:

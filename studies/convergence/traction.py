@@ -15,7 +15,7 @@ _CUSP = 3.0  # the tip of a cusp that a mesh may miss, over the traction's depar
 
 
 def friction_readings(assembly: Assembly, solution: Solution) -> dict[str, Reading]:
-    pressure, share = solution.pressures[0], 1 if assembly.symmetric else 0.5
+    pressure, share = solution.pressures[0], 1 if assembly.halved() else 0.5
     breaks = pressure.breaks
     samples = np.append(np.linspace(breaks[:-1], breaks[1:], 8, endpoint=False).T, breaks[-1])
     shear, cusps = np.abs(pressure.shear(samples)), cusp_height(assembly, pressure, samples)
@@ -33,7 +33,7 @@ def friction_readings(assembly: Assembly, solution: Solution) -> dict[str, Readi
         "stick_half_width": (share * sum(end - start for start, end in pressure.stuck), share * float(placing)),
         "peak_traction": (float(peak), float((shear + _RIPPLE * cusps).max() - shear.max())),
     }
-    if assembly.sticks and not assembly.symmetric:
+    if assembly.sticks and not assembly.halved():
         readings["friction_work"] = float(solution.friction_work[-1]) / len(assembly.contacts), 0.0
     return readings
 
@@ -46,8 +46,8 @@ def cusp_height(assembly: Assembly, pressure: Pressure, positions: ArrayLike) ->
     positions = np.asarray(positions, dtype=float)
     around = positions[:, None] + _WINDOW * np.array([pressure.element_size(x) for x in positions])[:, None]
     first, last = pressure.breaks[[0, -1]]
-    first = -last if assembly.symmetric else first
+    first = -last if assembly.halved() else first
     around = first + (around - first) % (last - first)  # a ring carries on past its ends
-    shear = np.sign(around) * pressure.shear(np.abs(around)) if assembly.symmetric else pressure.shear(around)
+    shear = np.sign(around) * pressure.shear(np.abs(around)) if assembly.halved() else pressure.shear(around)
     cubics = np.vander(_WINDOW, 4)
     return np.asarray(_CUSP * np.abs(shear - shear @ cubics @ np.linalg.pinv(cubics)).max(axis=1))

@@ -1,8 +1,9 @@
-"""A pressure curve from a CSV file, as another program or a spreadsheet saved it."""
+"""A pressure curve or a measured profile from a CSV file, as another program or a spreadsheet saved it."""
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ...meshes.arrays import Array
 from ...meshes.text import FileError, decode, read_bytes
-from .curve_units import BRACKETED, Unit, is_ratio, is_unit, unit_of
+from .curve_units import BRACKETED, Unit, has_unit, is_ratio, is_unit, unit_of
 from .numbers import NUMBER, readings, tidied
 from .units import LENGTH, STRESS
 
@@ -18,6 +19,7 @@ LARGEST_FILE, MOST_ROWS = 20_000_000, 100_000
 
 _POSITION = r"^([xsr](?![^\W\d_])|pos|dist|arc|coord|length|radi|angle|phi|theta|φ|коорд|расст|відст|полож|угол|кут)"
 _PRESSURE = r"^(p|fem)(?![^\W\d_])|press|stress|давлен|тиск|напр|σ|sigma|\b([kmg]?pa|[kp]si|n/m?m\^?[2²])\b"
+_HEIGHT = r"^(h|y)(?![^\W\d_])|height|drop|crown|profile|gap|höhe|высот|висот"
 _LABEL = r"^(node|elem|label|index|id\b|no\b|№|узел)"
 _COMMENT = r"[#%!]|//|\*\*"
 _RULE = r'[-–—=_+|#%*,;"\s]*'  # a line drawn under a heading
@@ -39,21 +41,39 @@ class Curve:
 
 def read_curve(path: Path) -> Curve:
     """Raises `FileError`."""
+    with _opened(path, "pressure", MOST_ROWS) as (values, names, notes, _):
+        position_unit, pressure_unit = unit_of(names[0], LENGTH, notes), unit_of(names[1], STRESS, notes)
+        return Curve(values[0] * position_unit.size, values[1] * pressure_unit.size, position_unit, pressure_unit)
+
+
+def read_trace(path: Path, most: int) -> tuple[Array, Array, list[int]]:
+    """Positions and heights in mm, and the line of each. Raises `FileError`."""
+    with _opened(path, "height", most + _MOST_NOTES) as (values, names, notes, lines):
+        notes = {number: line.replace(names[0], "").replace(names[1], "") for number, line in notes.items()}
+        units = [unit_of(name, LENGTH, notes) for name in names]
+        if any(unit.symbol or unit.dimension is not LENGTH for unit in units):
+            raise FileError("both of its columns must be lengths")
+        # Both are lengths, so a unit that is not in its own heading could be either's.
+        if any(unit.note for unit in units) or (units[0].size != 1 and not has_unit(names[1])):
+            raise FileError("it is not clear which unit is whose. Put each in its heading, as in x [mm], height [µm]")
+        return values[0] * units[0].size, values[1] * units[1].size, lines
+
+
+@contextmanager
+def _opened(path: Path, second: str, most: int) -> Iterator[tuple[Array, list[str], dict[int, str], list[int]]]:
+    """The columns of the position and of the `second` quantity, their headings, the notes above, and their lines."""
     lines = decode(read_bytes(path, LARGEST_FILE), path).split("\n")
     try:
-        if len(lines) > MOST_ROWS:
-            raise FileError(f"it has more than the limit of {MOST_ROWS:,} lines")
-        heading, rows = _table(lines)
-        columns = _columns(heading, rows)
-        position, pressure = _values(
-            [(number, [[*cells, *[""] * max(columns)][c] for c in columns]) for number, cells in rows]
-        ).T
+        if len(lines) > most:
+            raise FileError(f"it has more than the limit of {most:,} lines")
+        heading, rows = _table(lines, second)
+        columns = _columns(heading, rows, second)
+        values = _values([(number, [[*cells, *[""] * max(columns)][c] for c in columns]) for number, cells in rows])
         names = [heading[column] if column < len(heading) else "" for column in columns]
         notes = _above(lines, rows[0][0])
         for other in (name for name in heading if name not in names and re.search(BRACKETED, name)):
             notes = {number: line.replace(other, "") for number, line in notes.items()}  # its unit is its own
-        position_unit, pressure_unit = unit_of(names[0], LENGTH, notes), unit_of(names[1], STRESS, notes)
-        return Curve(position * position_unit.size, pressure * pressure_unit.size, position_unit, pressure_unit)
+        yield values.T, names, notes, [number for number, _ in rows]
     except (FileError, csv.Error) as error:
         raise FileError(f"cannot use {path.name}: {error}") from None
 
@@ -90,7 +110,7 @@ def _numeric(rows: list[Row]) -> list[int]:
     ]
 
 
-def _table(lines: list[str]) -> tuple[list[str], list[Row]]:
+def _table(lines: list[str], second: str) -> tuple[list[str], list[Row]]:
     """Each column's heading, and the rows from the first numbers on."""
     sample = [line for line in lines if line.strip(' \t,;"') and not re.match(_COMMENT, line.lstrip())][-200:]
     counts = {separator: len(_numeric(_split(sample, separator))) for separator in ";\t|, "}
@@ -101,10 +121,10 @@ def _table(lines: list[str]) -> tuple[list[str], list[Row]]:
     rows = _split(lines, separator)
     numeric = _numeric(rows)
     if len(numeric) < 2:
-        raise FileError("it needs two or more rows that each hold a position and a pressure")
+        raise FileError(f"it needs two or more rows that each hold a position and a {second}")
     for number, cells in rows[max(numeric[0] - 1, 0) : numeric[0]]:
         if any(map(_is_number, cells)) and not _is_comment(cells):
-            raise FileError(f"line {number} has only one number. Give it a position and a pressure, or remove it")
+            raise FileError(f"line {number} has only one number. Give it a position and a {second}, or remove it")
     first_line, first = rows[numeric[0]]
     width = max(index for index, cell in enumerate(first, start=1) if cell)
     heading = _heading(_above(lines, first_line).values(), separator, width)
@@ -158,7 +178,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
 def _is_prose(comment: str) -> bool:
     """Such as "Nodes: 101", or words that name no column and no unit."""
     words = re.findall(r'[^\s,;|"]+', comment)
-    named = any(re.search(f"{_POSITION}|{_PRESSURE}|{_LABEL}|[/\\[(]", word.lower()) for word in words)
+    named = any(re.search(f"{_POSITION}|{_PRESSURE}|{_HEIGHT}|{_LABEL}|[/\\[(]", word.lower()) for word in words)
     return bool(re.match(r"[\w ]+:\s", comment)) or not (named or all(word == "-" or is_unit(word) for word in words))
 
 
@@ -173,13 +193,15 @@ def _with_units(cells: list[str]) -> list[str]:
     return joined
 
 
-def _columns(heading: list[str], rows: list[Row]) -> list[int]:
-    """Those of the position and the pressure."""
+def _columns(heading: list[str], rows: list[Row], second: str) -> list[int]:
+    """Those of the position and of the `second` quantity."""
     numeric = sorted({index for _, cells in rows for index, cell in enumerate(cells) if _is_number(cell)})
     names = {index: heading[index].lower() for index in numeric if index < len(heading)}
     if {"position_mm", "fem_mpa"} <= set(names.values()):  # one of our own
         return [next(index for index, name in names.items() if name == own) for own in ("position_mm", "fem_mpa")]
     pressures = [index for index, name in names.items() if re.search(_PRESSURE, name) or is_ratio(name, STRESS)]
+    if second == "height":  # z is the height beside x, and the position beside a drop
+        pressures = [index for index, name in names.items() if re.search(_HEIGHT, name)]
     positions = [index for index, name in names.items() if re.search(_POSITION, name) or is_ratio(name, LENGTH)]
     positions = [index for index in positions if index not in pressures]
     if len(numeric) == 2 and (labels := [index for index, name in names.items() if re.search(_LABEL, name)]):
@@ -190,7 +212,7 @@ def _columns(heading: list[str], rows: list[Row]) -> list[int]:
         return [*positions, *pressures]
     listed = f" ({', '.join(heading[index] for index in names)})" if names else ""
     raise FileError(
-        f"it has {len(numeric)} columns of numbers{listed}. Keep two, or head one position and one pressure. With "
+        f"it has {len(numeric)} columns of numbers{listed}. Keep two, or head one position and one {second}. With "
         "decimal commas, separate the cells by semicolons"
     )
 

@@ -39,6 +39,19 @@ def is_unit(text: str) -> bool:
     return any(_size(text, own) for own in (LENGTH, ANGLE, STRESS))
 
 
+def has_unit(heading: str) -> bool:
+    return any(map(is_unit, _candidates(heading)))
+
+
+def _marked(heading: str) -> list[str]:
+    return [*re.findall(BRACKETED, heading), *re.findall(r"[,/]\s*(.+)", re.sub(BRACKETED, "", heading))]
+
+
+def _candidates(heading: str) -> list[str]:
+    """The parts of a heading that may be its unit."""
+    return [*_marked(heading), *re.findall(r"[_ ]([^_ ]+)$", heading), heading if len(heading) > 1 else ""]
+
+
 def is_ratio(heading: str, dimension: Dimension) -> bool:
     return bool(re.fullmatch(_BY_HERTZ[dimension], _divisor(heading)))
 
@@ -53,15 +66,13 @@ def unit_of(heading: str, dimension: Dimension, notes: Mapping[int, str]) -> Uni
         if "%" in heading or any(is_unit(remark.strip()) for remark in remarks):
             raise FileError(f"the heading {heading[:60]!r} is a ratio, and yet has a unit. Remove one or the other")
         return Unit(dimension, symbol=ratio[1])
-    marked = [*re.findall(BRACKETED, heading), *re.findall(r"[,/]\s*(.+)", re.sub(BRACKETED, "", heading))]
-    last = re.findall(r"[_ ]([^_ ]+)$", heading)
-    for unit in (*marked, *last, heading if len(heading) > 1 else ""):
+    for unit in _candidates(heading):
         for own in (LENGTH, ANGLE) if dimension is LENGTH else (dimension,):
             if size := _size(unit, own):
                 return Unit(own, size)
     ratios = "x/a" if dimension is LENGTH else "p/p0"
     remedy = f"Give its unit in brackets, or head it {ratios} if it is divided by Hertz's value"
-    if marked:
+    if _marked(heading):
         raise FileError(f"the unit in the heading {heading[:60]!r} is not that of {dimension.name}. {remedy}")
     if re.search(_SCALED, heading.lower()):
         raise FileError(f"the heading {heading[:60]!r} does not say what the column is divided by. {remedy}")

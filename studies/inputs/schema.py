@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, model_validator
@@ -48,10 +48,28 @@ def suggest(word: str, choices: Iterable[str], plural: str) -> str:
     return f"{guess}The {plural} are: {', '.join(choices)}"
 
 
+def chosen_table(table: Mapping[str, Any], key: str, choices: Mapping[str, type[Table]]) -> Table:
+    """A table whose other keys depend on the word under one `key`."""
+    word = str(table.get(key, "")).strip().lower()
+    if word not in choices:
+        raise WrongKeyError(
+            key, f"{f'unknown {key} {word!r}' if word else 'missing'}. {suggest(word, choices, key + 's')}"
+        )
+    return own_table(choices[word], {**table, key: word})
+
+
+def own_table(model: type[Table], table: Mapping[str, Any]) -> Table:
+    """For a key that takes several sorts of table, so that only this one's keys are suggested."""
+    for name in table.keys() - model.model_fields.keys():
+        raise WrongKeyError(name, f"unknown key. {suggest(name, model.model_fields, 'keys here')}")
+    return model.model_validate(table)
+
+
 _POSITIVE = must(lambda value: 0 < value < math.inf, "positive and finite")
 
 Length = Annotated[float, BeforeValidator(units.LENGTH), _POSITIVE]
 LengthOrNone = Annotated[float, BeforeValidator(units.LENGTH), must(lambda x: 0 <= x < math.inf, "positive, or 0")]
+Distance = Annotated[float, BeforeValidator(units.LENGTH), must(math.isfinite, "finite")]
 Force = Annotated[float, BeforeValidator(units.FORCE), _POSITIVE]
 LineLoad = Annotated[float, BeforeValidator(units.LINE_LOAD), _POSITIVE]
 Stress = Annotated[float, BeforeValidator(units.STRESS), _POSITIVE]

@@ -14,6 +14,7 @@ from .base import Case, Station
 
 #: Each kind's module and class. It is loaded at its first use.
 KINDS = {
+    "ball-in-socket": ".ball_in_socket:BallInSocket",
     "cam-butt": ".cam_butt:CamButt",
     "crossed-helical": ".gears.crossed_helical:CrossedHelical",
     "cylinders": ".cylinders:Cylinders",
@@ -22,6 +23,7 @@ KINDS = {
     "mesh": ".own_mesh.keys:OwnMesh",
     "novikov": ".gears.novikov:Novikov",
     "pin-in-hole": ".pin_in_hole:PinInHole",
+    "profile": ".profile:Profile",
     "roller-in-tooth": ".roller_in_tooth:RollerInTooth",
     "worm-flank": ".worm.flank:WormFlank",
 }

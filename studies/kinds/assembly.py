@@ -1,5 +1,6 @@
 """The finite-element side of a case, before it is meshed."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -37,7 +38,7 @@ class Part:
     small that it gets pictures of its own.
 
     Its `inserts` are bonded to it along whole sides, and each has a field under its own name. They touch no other
-    body, so a coat is the part, and the core beneath it an insert.
+    body, so a coat is the part, and the core beneath it an insert. Its `weight`, and how it `repeats`, are a `Body`'s.
     """
 
     outline: Outline
@@ -52,10 +53,11 @@ class Part:
     joints: Sequence[Point] = ()
     close_up: bool = False
     inserts: Mapping[str, tuple[Outline, Material]] = field(default_factory=dict)
+    weight: Sequence[float] | None = None
+    repeats: str | None = None
 
     @property
     def outlines(self) -> dict[str, Outline]:
-
         return {_OWN: self.outline} | {name: outline for name, (outline, _) in self.inserts.items()}
 
     def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
@@ -71,11 +73,14 @@ class Part:
             mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
         inserts = {name: (mesh.part(name), material) for name, (_, material) in self.inserts.items()}
         own = mesh.part(_OWN) if inserts else mesh
-        return Body(own, self.material, self.supports, self.loads, self.shaft, self.hub, inserts)
+        return Body(
+            own, self.material, self.supports, self.loads, self.shaft, self.hub, inserts, self.weight, self.repeats
+        )
 
     def axes(self, position: ArrayLike) -> tuple[Array, Array]:
         """A solid's surface point at a position (across, along), and rows that point across, upwards and along."""
-        assert self.sweep is not None
+        if self.sweep is None:  # it is revolved, and only its pole is asked for
+            return np.zeros(3), np.eye(3)
         curve, (across, along) = self.outline.curve("contact"), np.asarray(position, dtype=float)
         steps = np.array([0, 0.01 * curve.length]), np.array([0, 0.01 * (self.sweep.end - self.sweep.start)])
         place = np.array([nearest(curve, (0.0, 0.0)) + across, along])
@@ -91,9 +96,9 @@ class Part:
 
     def _folded(self, focus: Focus) -> Focus:
         """A focus, or its image within the outline."""
-        curve = self.outline.curve("contact")
-        inside = curve.point(curve.length / 2)
         for mirror in self.reflections:
+            curve = self.outline.curve("contact")
+            inside = curve.point(curve.length / 2)
             if (focus.centre[mirror.axis] - mirror.position) * (inside[mirror.axis] - mirror.position) < 0:
                 focus = focus.placed(_reflection(mirror))
         return focus
@@ -104,10 +109,16 @@ class Touch(Contact):
     """One that `shares` only takes a part of the load, and no mesh is spent on its own accuracy.
 
     Within `cut_ends` of a line's two ends, where the model is cut from a longer part, no peak is sought.
+
+    In the plane, its `rough` stretches of contact and its `radius` stand in for the assembly's. It is `halved` if its
+    positions start from a plane of symmetry, as they do by default where the assembly has one.
     """
 
     shares: bool = False
     cut_ends: float = 0.0
+    rough: Sequence[tuple[float, float]] = ()
+    radius: float | None = None
+    halved: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -118,6 +129,9 @@ class Assembly:
     turns arc lengths into `angles` if those mean something. `rough_half_width` only sizes the first mesh. Between
     solids `rough_half_length` does so for a patch, and is None for a line of contact. `surface_end` completes
     "The contact runs off ...". The `quantities` are read besides those of any contact.
+
+    One that is `revolved` is solved axisymmetrically, and reported as solids. Pictures of the whole show only what
+    lies within `shown` of the contact.
     """
 
     parts: Mapping[str, Part]
@@ -130,12 +144,14 @@ class Assembly:
     run_off_remedy: str = "Lower the load"
     rough_half_length: float | None = None
     quantities: Sequence[Quantity] = ()
+    revolved: bool = False
+    shown: float = math.inf
 
     def __post_init__(self) -> None:
         if len(self.materials) < sum(len(part.outlines) for part in self.parts.values()):
             raise ValueError("every part and every insert needs a name of its own")
         for name, side in (end for contact in self.contacts for end in (contact.first, contact.second)):
-            if name not in self.parts or all(own.name != side for own in self.parts[name].outline.sides):
+            if name not in self.parts or not self.parts[name].outline.has(side):
                 raise ValueError(f"a contact needs a part {name!r} whose own outline has a side {side!r}")
         for name, part in self.parts.items():
             _check_cuts(name, part, [*self.mirrors, *part.reflections])
@@ -160,6 +176,10 @@ class Assembly:
     def symmetric(self) -> bool:
         """Whether only the side x ≥ 0 is solved."""
         return AXIS in self.mirrors
+
+    def halved(self, index: int = 0) -> bool:
+        given = self.contacts[index].halved
+        return self.symmetric if given is None else given
 
     @property
     def sticks(self) -> bool:
@@ -193,6 +213,8 @@ class Assembly:
     def singular_margin(self, name: str, points: Array) -> Array:
         """How far points of a body lie outside the surroundings of its singular points and their images."""
         margin, part = np.full(len(points), np.inf), self.parts[name]
+        if self.revolved and points.shape[1] == 3:
+            points = np.column_stack([np.hypot(points[:, 0], points[:, 2]), points[:, 1]])
         for spot in (spot for outline in part.outlines.values() for spot in outline.singular):
             centres = np.array([spot.centre])
             for mirror in part.reflections:
@@ -232,8 +254,8 @@ def _check_cuts(name: str, part: Part, mirrors: Sequence[Mirror]) -> None:
     for side in (side for outline in part.outlines.values() for side in outline.sides):
         if side.name == AXIS.boundary and all(mirror.boundary != side.name for mirror in mirrors):
             raise ValueError(f"{name} has a side {side.name!r}, so the assembly needs the mirror AXIS")
-        points = side.curve.point(np.linspace(0, side.curve.length, 3))
         for mirror in (mirror for mirror in mirrors if mirror.axis < 2 and mirror.boundary != side.name):
+            points = side.curve.point(np.linspace(0, side.curve.length, 3))
             if np.abs(points[:, mirror.axis] - mirror.position).max() < 1e-9 * side.curve.length:
                 raise ValueError(f"the side {side.name!r} of {name} lies on a mirror. Name it {mirror.boundary!r}")
 

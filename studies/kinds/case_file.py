@@ -4,7 +4,7 @@ import os
 import re
 import threading
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -24,7 +24,8 @@ Kind = TypeVar("Kind", bound=Case)
 LARGEST_FILE = 1_000_000
 
 _SHIPPED = Path(__file__).parents[1] / "cases"
-_DEEPEST = 8  # tables within tables
+_SHIPPED_FILES = ("rounded-punch.msh", "ball.step", "block.step")
+_DEEPEST = 10  # tables within tables
 _BUILDING = threading.RLock()  # a kind's validator is built at its first use
 _VERBATIM = ("file", "region", "boundary", "between")  # names from outside the case, which may hold any character
 _TOML_PARTS = re.compile(
@@ -84,18 +85,24 @@ def assembly_of(result: Result) -> Assembly:
 def read_table(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The case as plain data, not yet checked."""
     table, folder = _load(source)
-    table = _with_file(_lower_case(table), folder)
+    table = _with_files(_lower_case(table), folder)
     for key, value in (overrides or {}).items():
         path = [_key(part) for part in key.split(".")]
-        table = _with_value(table, path, _lower_case(value, key), key)
-        if path == ["file"]:
-            table = _with_file(table, Path(), folder)
+        found = _with_files({path[-1]: _lower_case(value, key)}, Path(), folder)
+        table = _with_value(table, path, found[path[-1]], key)
     return table | ({"kind": table["kind"].strip().lower()} if isinstance(table.get("kind"), str) else {})
 
 
-def source_files(source: CaseSource | None, *meshes: object) -> list[Path]:
-    """The paths among a case's source and the values of its `file`."""
-    return [Path(given) for given in (source, *meshes) if isinstance(given, str | os.PathLike)]
+def source_files(source: CaseSource | None, *tables: Any) -> list[Path]:
+    """A case's source if that is a path, and every `file` within some tables."""
+    return [Path(given) for given in (source, *_files(list(tables))) if isinstance(given, str | os.PathLike)]
+
+
+def _files(value: Any) -> Iterator[Any]:
+    if isinstance(value, Mapping):
+        yield value.get("file")
+    for inner in value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ():
+        yield from _files(inner)
 
 
 def _load(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
@@ -147,14 +154,23 @@ def _lower_case(value: Any, path: str = "", depth: int = 0) -> Any:
     return table
 
 
-def _with_file(table: dict[str, Any], *folders: Path) -> dict[str, Any]:
-    """With a mesh's full path, from the first folder that holds it. The shipped mesh is found from anywhere."""
-    if not isinstance(name := table.get("file"), str) or not name.strip() or "\0" in name:
-        return table
+def _with_files(value: Any, *folders: Path) -> Any:
+    """With the full path of each `file`."""
+    if isinstance(value, list):
+        return [_with_files(item, *folders) for item in value]
+    if not isinstance(value, dict):
+        return value
+    return {key: _found(own, folders) if key == "file" else _with_files(own, *folders) for key, own in value.items()}
+
+
+def _found(name: Any, folders: tuple[Path, ...]) -> Any:
+    """In the first folder that holds it. A shipped case's file is found from anywhere."""
+    if not isinstance(name, str) or not name.strip() or "\0" in name:
+        return name
     spellings = [own for text in (name, plain_spaces(name).strip()) for own in (text, text.replace("\\", "/"))]
     paths = [folder / spelling for folder in folders for spelling in dict.fromkeys(spellings)]
-    paths += [_SHIPPED / "rounded-punch.msh"] * ("rounded-punch.msh" in spellings)
-    return table | {"file": str(next(filter(os.path.exists, paths), paths[0]).absolute())}
+    paths += [_SHIPPED / own for own in _SHIPPED_FILES if own in spellings]
+    return str(next(filter(os.path.exists, paths), paths[0]).absolute())
 
 
 def parse_value(text: str) -> Any:

@@ -10,7 +10,7 @@ from ...meshes.shapes import round_bodies as shapes
 from ..inputs.schema import BodyTable, SignedRadius, WrongKeyError
 from ..models.line import Model, RoundPair
 from .assembly import AXIS, CLAMPED, Assembly, Part, touching
-from .round_keys import SLIDING, RoundCase
+from .round_keys import RoundCase
 
 _SIZE = 20  # of a body that is flat or nearly so, in radii of the other
 _PLATE = 100  # of the plate round a concave body, in its own radii
@@ -41,23 +41,12 @@ class Cylinders(RoundCase):
 
     @model_validator(mode="after")
     def _stay_in_place(self) -> "Cylinders":
-        limit = self.friction * self.line_load
-        held = self.tangential_loads[:-1] if self.sliding else self.tangential_loads
-        if limit and any(abs(load) >= limit for load in held):
-            raise WrongKeyError(
-                "tangential_load",
-                f"friction holds only loads under {limit:.12g} N/mm. Lower it, or for gross slip write "
-                f'tangential_load = "{SLIDING}"',
-            )
+        self.require_grip(self.line_load)
         return self
 
     @property
     def sliding(self) -> Literal[-1, 0, 1]:
-        """A last load that just reaches the limit slides too."""
-        for last in self.tangential_loads[-1:]:
-            if self.friction and math.isclose(abs(last), self.friction * self.line_load, rel_tol=1e-9):
-                return 1 if last > 0 else -1
-        return super().sliding
+        return self.sliding_under(self.line_load)
 
     def assembly(self) -> Assembly:
         (convex_name, convex), (other_name, other) = self._by_curvature()

@@ -1,6 +1,7 @@
 """Two doubly curved bodies that touch at a point."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal
@@ -10,15 +11,19 @@ from pydantic import BeforeValidator, model_validator
 
 from ...analytic import OutsideModelError
 from ...fem import Load, Support
+from ...meshes.curves import Placement
+from ...meshes.shapes import round_bodies as shapes
 from ...meshes.shapes.solids import torus
 from .._result import FemResult
 from ..inputs.schema import Angle, BodyTable, Force, Fraction, SignedRadius, WrongKeyError, optional
 from ..models.ellipse import PointPair
-from .assembly import AXIS, MIDDLE, Assembly, Part, touching
+from ..models.line import NARROW
+from .assembly import AXIS, CLAMPED, MIDDLE, Assembly, Part, touching
 from .base import Case, Station
 from .quantities import approach
 
 _SIZE = 2.5  # of a flat or gently curved body, in the least radius of the two
+_CAVITY = 20  # the body round a socket, in its radii
 
 
 def _two_values(value: Any) -> Any:
@@ -55,6 +60,21 @@ class Ellipsoids(Case):
             ) from None
         return self
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _default_tolerance(cls, table: Any, read: Callable[[Any], "Ellipsoids"]) -> "Ellipsoids":
+        case = read(table)
+        plane = case._revolved and "tolerance" not in case.model_fields_set
+        return case.model_copy(update={"tolerance": Case.model_fields["tolerance"].default}) if plane else case
+
+    @property
+    def _round(self) -> bool:
+        return all(1 / body.radii[0] == 1 / body.radii[1] for body in (self.body1, self.body2))
+
+    @property
+    def _revolved(self) -> bool:
+        return self._round and not self.friction and not self.dimension
+
     @cached_property
     def pair(self) -> PointPair:
         (r11, r12), (r21, r22) = self.body1.radii, self.body2.radii
@@ -62,7 +82,41 @@ class Ellipsoids(Case):
         return PointPair(self.load, ((r11, r12), (r21, r22)), materials, self.angle, self.friction)
 
     def stations(self) -> list[Station]:
-        return [Station(self._assembly, {"hertz": self.pair.hertz()})]
+        return [Station(self._section if self._revolved else self._assembly, {"hertz": self.pair.hertz()})]
+
+    def _section(self) -> Assembly:
+        """A close socket may wrap far round its ball, so both are then kept whole."""
+        bodies = dict(zip(self.names, (self.body1, self.body2), strict=True))
+        convex, other = sorted(bodies, key=lambda name: -1 / bodies[name].radii[0])
+        radius, seat = bodies[convex].radii[0], -bodies[other].radii[0]
+        upper, lower = self.names
+        if 0 < seat < 1.5 * _SIZE * radius:
+            up = 1 if convex == upper else -1
+            turned = Placement(np.diag([1.0, up]))
+            ball = Part(shapes.ball(radius, 0).placed(turned), bodies[convex].constants, weight=(0.0, -up * self.load))
+            socket = Part(shapes.plate(seat, _CAVITY * seat).placed(turned), bodies[other].constants, CLAMPED)
+            parts = {name: ball if name == convex else socket for name in self.names}
+            moved = approach.of({convex: -up}, "bore")
+        else:
+            first, second = (shapes.cap(bodies[n].radii[0], _SIZE * radius, above=n == upper) for n in self.names)
+            push = Load("back", (0.0, -self.load), carrier=True)
+            parts = {
+                upper: Part(first, self.body1.constants, loads=[push]),
+                lower: Part(second, self.body2.constants, CLAMPED),
+            }
+            moved = approach.of({upper: -1})
+        rough = min(self.pair.contact.semi_major, radius)
+        return Assembly(
+            parts,
+            [touching(upper, lower)],
+            radius,
+            rough,
+            [AXIS],
+            angles=False,
+            surface_end="the part of the bodies that is meshed",
+            quantities=[moved],
+            revolved=True,
+        )
 
     def _assembly(self) -> Assembly:
         """The gap's gentlest direction is laid along z. Angles turn from z towards x."""
@@ -110,7 +164,13 @@ class Ellipsoids(Case):
         )
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
-        return [
+        hollow = min(self.body1.radii + self.body2.radii) < 0
+        ratio = self.pair.contact.semi_major / min(map(abs, self.body1.radii + self.body2.radii))
+        socket = (
+            f"This is a ball in a close socket (by Hertz, a/R = {ratio:.2g}), so how the two are held matters. "
+            'kind = "ball-in-socket" takes the real wall and rim, and has models for it.'
+        )
+        return [socket] * bool(self._round and hollow and ratio > NARROW) + [
             f"Yield in {self.names[index]}: by Hertz it begins at {load:.4g} N. The elastic answer does not hold there."
             for index, load in self.pair.yield_loads.items()
             if load < self.load

@@ -25,9 +25,18 @@ class Hole(BodyTable):
         if self.outer_radius <= self.radius:
             raise WrongKeyError(
                 "outer_radius",
-                f"{self.outer_radius:.12g} leaves no plate. Make it larger than the radius, {self.radius:.12g}",
+                f"{self.outer_radius:.12g} leaves no wall. Make it larger than the radius, {self.radius:.12g}",
             )
         return self
+
+
+def require_fit(inner: str, radius: float, outer: str, room: float) -> None:
+    if radius > _TIGHTEST * room:
+        raise WrongKeyError(
+            f"{inner}.radius",
+            f"{radius:.12g} cannot be pressed into a {outer} of radius {room:.12g}. "
+            f"Keep it under {_TIGHTEST} times that, and check that neither is a diameter",
+        )
 
 
 class PinInHole(RoundCase):
@@ -36,12 +45,7 @@ class PinInHole(RoundCase):
 
     @model_validator(mode="after")
     def _fit(self) -> "PinInHole":
-        if self.pin.radius > _TIGHTEST * self.hole.radius:
-            raise WrongKeyError(
-                "pin.radius",
-                f"{self.pin.radius:.12g} cannot be pressed into a hole of radius {self.hole.radius:.12g}. "
-                f"Keep it under {_TIGHTEST} times that, and check that neither is a diameter",
-            )
+        require_fit("pin", self.pin.radius, "hole", self.hole.radius)
         return self
 
     def assembly(self) -> Assembly:

@@ -26,10 +26,10 @@ def bore_shear(gauge: "Gauge", body: str) -> Reading:
 
 
 @quantity("Approach", "mm", order=3)  # it feels the coarse far field, and its corners
-def approach(gauge: "Gauge", weights: Mapping[str, float]) -> Reading:
-    """The weighted movements of some parts' backs along y."""
+def approach(gauge: "Gauge", weights: Mapping[str, float], side: str = "back", doubt: float = 0.0) -> Reading:
+    """The weighted movements of one side of some parts along y. Their size leaves it in a relative `doubt`."""
     total = 0.0
     for name, weight in weights.items():
-        field, back = next(gauge.along(name, "back"))
+        field, back = next(gauge.along(name, side))
         total += weight * float(field.displacement[back.nodes[0], 1])
-    return total, 0.0
+    return total, doubt * abs(total)

@@ -55,6 +55,23 @@ class RoundCase(Case):
     def sliding(self) -> Literal[-1, 0, 1]:
         return 1 if self.tangential_load == SLIDING and self.friction else 0
 
+    def sliding_under(self, line_load: float) -> Literal[-1, 0, 1]:
+        """Where nothing else holds a body, a last load that just reaches the limit slides too."""
+        for last in self.tangential_loads[-1:]:
+            if self.friction and math.isclose(abs(last), self.friction * line_load, rel_tol=1e-9):
+                return 1 if last > 0 else -1
+        return 1 if self.tangential_load == SLIDING and self.friction else 0
+
+    def require_grip(self, line_load: float) -> None:
+        limit = self.friction * line_load
+        held = self.tangential_loads[:-1] if self.sliding else self.tangential_loads
+        if limit and any(abs(load) >= limit for load in held):
+            raise WrongKeyError(
+                "tangential_load",
+                f"friction holds only loads under {limit:.12g} N/mm. Lower it, or for gross slip write "
+                f'tangential_load = "{SLIDING}"',
+            )
+
     @property
     def sideways(self) -> bool:
         """Whether the load has lost its symmetry."""

@@ -55,6 +55,12 @@ class PointPair:
         broken = [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
         return Model(quantities | self._stresses(), contact.pressure, broken + frictionless(self.friction))
 
+    def circle(self) -> Model:
+        """Hertz's, named as an axisymmetric contact's quantities are."""
+        model = self.hertz()
+        kept = {name: own for name, own in model.quantities.items() if not name.startswith(("semi_", "major_"))}
+        return replace(model, quantities=kept | {"half_width": model.quantities["semi_major"]})
+
     def _widest(self) -> float:
         """The contact's greatest reach along a body's principal direction, over the radius there."""
         contact, ratios = self.contact, []

@@ -18,12 +18,16 @@ _CLOSE = 0.02  # clearance over radius, up to which two radii may be taken as on
 
 @dataclass(frozen=True)
 class Model:
-    """One model's answer, with `pressure` against arc length. It has no `quantities` if it has no answer."""
+    """One model's answer, with `pressure` against arc length. It has no `quantities` if it has no answer.
+
+    The pressure is even, unless the start and the end of each of its `patches` are given.
+    """
 
     quantities: dict[str, float] = field(default_factory=dict)
     pressure: Callable[[Array], Array] | None = None
     broken_assumptions: Sequence[str] = ()
     traction: Callable[[Array], Array] | None = None
+    patches: Sequence[tuple[float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class RoundPair:
         try:
             contact = self.line_contact()
         except OutsideModelError as error:
-            return _no_answer(error)
+            return no_answer(error)
         shear, depth = max(_unit_shear(m.nu, self.plane) for m in self.materials if not m.rigid)
         quantities = self._quantities(contact.peak_pressure, contact.peak_pressure, contact.half_width)
         quantities |= {"max_shear": shear * contact.peak_pressure, "max_shear_depth": depth * contact.half_width}
@@ -78,10 +82,8 @@ class RoundPair:
         quantities["peak_traction"] = contact.peak_traction
         if self.radius:
             quantities["stick_half_angle"] = math.degrees(stick / self.radius)
-        first, second = ((m.kolosov(self.plane) - 1) / (8 * m.shear_modulus) for m in self.materials)
-        beta = abs(first - second) * self._modulus
-        unlike = [f"the materials are elastically alike (here Dundurs' β = {beta:.2g})"] if beta > _ALIKE else []
-        return Model(quantities, contact.pressure, self._half_planes(contact.half_width) + unlike, contact.traction)
+        broken = self._half_planes(contact.half_width) + unlike(self.materials, self.plane)
+        return Model(quantities, contact.pressure, broken, contact.traction)
 
     def shtaerman(self) -> Model:
         convex, other = self.radii
@@ -90,7 +92,7 @@ class RoundPair:
                 line_load=self.line_load, radius1=convex, radius2=other, modulus=self._modulus
             )
         except OutsideModelError as error:
-            return _no_answer(error)
+            return no_answer(error)
         # The series works on the chord; results are along the surface.
         half_width = convex * math.asin(contact.half_width / convex)
         return Model(
@@ -110,7 +112,7 @@ class RoundPair:
                 plane=self.plane,
             )
         except OutsideModelError as error:
-            return _no_answer(error)
+            return no_answer(error)
         return self._on_arc(contact, [*self.solid(), *broken])
 
     def strelnikov(self, groove_half_angle: float, tooth_size: float) -> Model:
@@ -126,7 +128,7 @@ class RoundPair:
                 plane=self.plane,
             )
         except OutsideModelError as error:
-            return _no_answer(error)
+            return no_answer(error)
         reach = tooth_size / contact.half_width
         small = reach < 0.5 / NARROW and not self.materials[1].rigid
         broken = [f"the tooth is a half-plane (here it ends {reach:.2g} half-widths away)"] if small else []
@@ -153,9 +155,8 @@ class RoundPair:
         quantities["peak_angle"] = contact.peak_angle
         if contact.approach is not None:
             quantities["approach"] = contact.approach
-        if (ratio := abs(self._clearance) / self._nominal) > _CLOSE:
-            broken = [*broken, f"the two radii are nearly equal (here they differ by {100 * ratio:,.1f} %)"]
-        return Model(quantities, contact.pressure, [*broken, *frictionless(self.friction)])
+        broken = [*broken, *one_radius(self._clearance, self._nominal), *frictionless(self.friction)]
+        return Model(quantities, contact.pressure, broken)
 
     def solid(self) -> list[str]:
         """The assumption that a bore breaks."""
@@ -188,5 +189,16 @@ def frictionless(friction: float) -> list[str]:
     return [f"there is no friction (here it is {friction:.3g})"] if friction else []
 
 
-def _no_answer(error: OutsideModelError) -> Model:
+def unlike(materials: tuple[Material, Material], plane: Plane) -> list[str]:
+    first, second = ((own.kolosov(plane) - 1) / (8 * own.shear_modulus) for own in materials)
+    beta = abs(first - second) * contact_modulus(*materials, plane)
+    return [f"the materials are elastically alike (here Dundurs' β = {beta:.2g})"] if beta > _ALIKE else []
+
+
+def one_radius(clearance: float, radius: float) -> list[str]:
+    ratio = abs(clearance) / radius
+    return [f"the two radii are nearly equal (here they differ by {100 * ratio:,.1f} %)"] if ratio > _CLOSE else []
+
+
+def no_answer(error: OutsideModelError) -> Model:
     return Model(broken_assumptions=[f"no answer, because {error}"])

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fem import Field
+from ...fem.revolved import as_revolved
 from ...meshes.arrays import Array
 from ...meshes.mesh import cell_type
 from .._errors import CaseError
@@ -125,7 +126,8 @@ def _read_fields(result: Result, path: Path) -> dict[str, Field]:
         nodes = slice(min(cells.min() for cells in blocks), max(cells.max() for cells in blocks) + 1)
         cells, *others = (own - nodes.start for own in blocks)
         points, displacement = mesh.points[nodes, :size], mesh.point_data["displacement"][nodes, :size]
-        fields[name] = Field(
+        field = Field(
             points, cells, displacement, material, case.plane_law, other_cells=others, axisymmetric=case.axisymmetric
         )
+        fields[name] = as_revolved(field)
     return fields

@@ -10,6 +10,7 @@ from ..pictures.drawing import CAPTIONS
 from . import tables, wording
 
 REPORT = "report.html"
+_LISTED = 120
 
 
 def write_report(result: Result, folder: Path) -> None:
@@ -19,10 +20,14 @@ def write_report(result: Result, folder: Path) -> None:
         result=result,
         wording=wording,
         tables=tables,
-        inputs=list(dotted(result.case)),
+        inputs=[(key, _shortened(value)) for key, value in dotted(result.case)],
         pictures=[(embedded(folder / name), caption) for name, caption in pictures.items()],
     )
     (folder / REPORT).write_text(page, encoding="utf-8")
+
+
+def _shortened(value: Any) -> Any:
+    return f"{len(value):,} values, in result.json" if isinstance(value, list) and len(value) > _LISTED else value
 
 
 def render(template: str, **values: Any) -> str:

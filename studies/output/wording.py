@@ -13,6 +13,9 @@ _SOLVERS = {"pardiso": "PARDISO", "superlu": "SuperLU"}
 _NAMES = {
     "fem": "Finite elements",
     "cattaneo_mindlin": "Cattaneo–Mindlin",
+    "ciavarella": "Ciavarella–Hills–Monno",
+    "half_space": "Half-space",
+    "legendre": "Legendre series",
     "hertz_line": "Hertz, line",
     "hertz_ellipse": "Hertz, ellipse",
 }

@@ -13,6 +13,11 @@ STYLES = {
     "local_hertz": ("#0072b2", ":"),
     "hertz_line": ("#56b4e9", "--"),
     "hertz_ellipse": ("#56b4e9", "--"),
+    "legendre": ("#0072b2", "-."),
+    "ciavarella": ("#e69f00", ":"),
+    "sneddon": ("#0072b2", "-."),
+    "westergaard": ("#009e73", "--"),
+    "half_space": ("#009e73", "--"),
     "cattaneo_mindlin": ("#cc79a7", "-."),
 }
 #: Colours and marks for curves that are not models.

@@ -53,11 +53,11 @@ def sweep(
     count = math.prod(map(len, values.values()))
     if not values or count > MOST_POINTS:
         raise CaseError(f"--vary: give at least one KEY=VALUES, and at most {MOST_POINTS:,} combinations in all")
-    # Meshes are found once, so that no row changes its meaning if files come or go.
+    # Files are found once, so that no row changes its meaning if they come or go.
     files = {
-        key: [read_table(case, {key: own})["file"] for own in listed]
+        key: [read_table(case, {"file": own})["file"] for own in listed]
         for key, listed in values.items()
-        if key.strip().lower() == "file"
+        if key.rpartition(".")[2].strip().lower() == "file"
     }
 
     def points() -> Iterator[Point]:
@@ -72,7 +72,7 @@ def sweep(
 
     about = {"case": base, "vary": values, "analytic_only": analytic_only}
     summary = Summary(f"Sweep of {base.get('kind')}", f"Varied: {', '.join(values)}.", "sweep.json", about, _CAPTIONS)
-    sources = source_files(case, base.get("file"), *itertools.chain(*files.values()))
+    sources = source_files(case, base, *({"file": own} for own in itertools.chain(*files.values())))
     with Store(folder, analytic_only=analytic_only, models=OwnModels(models)) as store:
         _require_a_valid_point(store, points())
         check_destination(folder, summary.files, sources)

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ....analytic.materials import Material
 from ..._errors import CaseError
 from ...inputs import units
-from ...inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError, must, optional
+from ...inputs.schema import BodyTable, Distance, Fraction, Friction, Table, WrongKeyError, must, optional
 from ..base import Case, Station
 
 if TYPE_CHECKING:
@@ -45,7 +45,6 @@ def _unit_of_length(name: str) -> str:
 
 
 Name = Annotated[str, BeforeValidator(_name)]
-Distance = Annotated[float, BeforeValidator(units.LENGTH), must(math.isfinite, "finite")]
 _TABLES = BeforeValidator(_listed), Field(max_length=_MOST_TABLES)
 
 
