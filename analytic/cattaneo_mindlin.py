@@ -3,7 +3,7 @@
 The normal load comes first and stays. The bodies are elastically alike, so shear leaves the pressure as it is.
 """
 
-from collections.abc import Callable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from . import hertz
 from ._arrays import Real, floats
 from ._checks import OutsideModelError, require_friction, require_positive
-from ._search import maximum
 from ._profiles import ProfileContact
+from ._search import maximum
 from ._stress import Stress
 from .materials import Plane
 

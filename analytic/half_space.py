@@ -74,9 +74,13 @@ class _Elements:
         """The patches, with each edge where the square of the pressure behind it would fall to zero."""
         patches = self.patches
         for patch, (first, last) in zip(patches, self._runs, strict=True):
-            for side, (edge, behind) in enumerate(((first, slice(first + 2, first + 7)), (last, slice(last - 7, last - 2)))):
+            for side, (edge, behind) in enumerate(
+                ((first, slice(first + 2, first + 7)), (last, slice(last - 7, last - 2)))
+            ):
                 if last - first > 2 * _FEWEST and 0 < edge < len(self.middles):
-                    roots = np.polynomial.Polynomial.fit(self.middles[behind], self.pressure[behind] ** 2, 2).roots().real
+                    roots = (
+                        np.polynomial.Polynomial.fit(self.middles[behind], self.pressure[behind] ** 2, 2).roots().real
+                    )
                     patch[side] = np.clip(roots[np.abs(roots - patch[side]).argmin()], *self.ends[[edge - 1, edge + 1]])
         return patches
 

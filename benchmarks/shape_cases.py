@@ -30,7 +30,9 @@ def shape_case(seed: int) -> ExactCase:
     model, profile = _profile(shape, random, size, strain)
     if shape == "wave":
         keys = {"mean_pressure": math.pi * modulus * strain * random.uniform(0.02, 1.2)}
-    return ExactCase(model, {"kind": "profile", "plane": str(plane), "body1": one | {"profile": profile}, "body2": other} | keys)
+    return ExactCase(
+        model, {"kind": "profile", "plane": str(plane), "body1": one | {"profile": profile}, "body2": other} | keys
+    )
 
 
 def _profile(shape: str, random: np.random.Generator, size: float, strain: float) -> tuple[str, Any]:

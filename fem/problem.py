@@ -193,7 +193,7 @@ class Problem:
     @property
     def _needs_facets(self) -> bool:
         unnamed_axis = self.axisymmetric and not any(map(self.is_axis, self.mirrors))
-        return unnamed_axis or any(contact.interference for contact in self.contacts)
+        return unnamed_axis or (not self.loose and any(contact.interference for contact in self.contacts))
 
     def is_axis(self, mirror: Mirror) -> bool:
         """Whether a mirror stands for the axis that the problem turns about."""

@@ -16,7 +16,7 @@ from ._result import FemResult, Result
 from ._threads import one_blas_thread, side_by_side
 from .convergence.cycle import highest_places
 from .convergence.levels import require_memory
-from .convergence.outcome import Outcome, solve_station
+from .convergence.outcome import Outcome, contact_results, solve_station
 from .convergence.tables import pressure_table
 from .kinds import Assembly, Case, Station
 from .kinds.base import Computed, Progress
@@ -141,7 +141,8 @@ def _gathered(case: Case, survey: _Survey, computed: Computed, notes: list[str],
         details["pressure"] = pressure_table(station.radius, station.models, None)
     if gauge:
         details = {"fields": gauge.solution.fields} | gauge.details(station)
-        details["contacts"] = gauge.contacts(worst.estimates, details["pressure"])
+        details |= gauge.surveyed(worst.estimates[gauge.leading])
+        details["contacts"] = contact_results(worst, details["pressure"])
         meshes = worst.refinement.meshes
         details["refinement"] = [{"dofs": mesh.dofs} | mesh.levels[gauge.leading].values for mesh in meshes]
     return Result(

@@ -65,16 +65,26 @@ _OF_ANY_CONTACT = [
     Quantity("max_shear", "Maximum shear near the contact", "MPa", **_STRESS),
     Quantity("max_shear_depth", "Depth of that shear", "mm", order=2, **_PLACE),
     Quantity("max_in_plane_shear", "Maximum shear within the plane", "MPa", **_STRESS),
-    Quantity("max_von_mises", "Maximum von Mises stress", "MPa"),
+    Quantity("max_von_mises", "Maximum von Mises stress", "MPa", "stress", 2, ("peak_pressure", 0.01)),
     Quantity("max_von_mises_depth", "Depth of that stress", "mm"),
     Quantity("orthogonal_shear", "Orthogonal shear", "MPa"),
     Quantity("orthogonal_shear_depth", "Depth of orthogonal shear", "mm"),
     Quantity("surface_tensile_stress", "Tension at the surface", "MPa"),
     Quantity("stiffness", "Stiffness", "N/mm"),
     Quantity("yield_load", "Load at first yield", "N"),
+    Quantity("probe_von_mises", "Von Mises stress at a probe", "MPa", "stress", 2, ("peak_pressure", 0.01)),
+    Quantity("probe_stress", "Stress at a probe", "MPa", "none", 2),
+    Quantity("probe_displacement", "Displacement at a probe", "mm", "none", 2),
 ]
 #: All that have been declared, in the order in which they are shown.
 QUANTITIES = {own.name: own for own in _OF_ANY_CONTACT}
+
+
+def declared(name: str) -> Quantity:
+    """One that is read from a body or a probe has its owner before its name, as in "lug: max_von_mises"."""
+    owner, _, own = name.rpartition(": ")
+    known = QUANTITIES[own]
+    return replace(known, label=f"{known.label}, {owner}") if owner else known
 
 
 def tresca(stress: Stress) -> Array:

@@ -120,7 +120,7 @@ class ContactResult(_Record):
     """One of a case's contacts. In the plane, `force` and `area` are for a unit thickness.
 
     The `force` acts on the second surface, and the `normal` at the peak leaves the first. `elements` counts those in
-    contact, and `rows` its rows in pressure.csv.
+    contact, and `rows` its rows in pressure.csv. Each contact of a drawing has `models` of its own.
     """
 
     between: list[str]
@@ -133,22 +133,36 @@ class ContactResult(_Record):
     stick_share: float | None = _optional()
     elements: int
     rows: int
+    models: dict[str, ModelResult] = Key(default={}, exclude_if=lambda value: not value)
 
 
 class BodyResult(_Record):
-    """One body of a user's mesh. `strain_scatter` is the relative difference of its strain from the smoothed one."""
+    """One body of a user's mesh. `strain_scatter` is the relative difference of its strain from the smoothed one.
+
+    A body of a drawing has its `max_von_mises`, which is singular if that is `unbounded_at` any places.
+    `clear_von_mises` is then the largest away from those. `von_mises_at` is where the finite one lies.
+    """
 
     region: str
     elements: dict[str, int]
     max_displacement: float
     strain_scatter: float | None
+    max_von_mises: Estimate | None = _optional()
+    clear_von_mises: Estimate | None = _optional()
+    von_mises_at: list[float] | None = _optional()
+    unbounded_at: list[list[float]] = _listed()
 
 
 class ProbeResult(_Record):
+    """In a drawing each value has an error bar."""
+
     region: str
     at: list[float]
     displacement: list[float]
     stress: dict[str, float]
+    displacement_error: list[float | None] | None = _optional()
+    stress_error: dict[str, float | None] | None = _optional()
+    von_mises: Estimate | None = _optional()
 
 
 class CurveResult(_Record):

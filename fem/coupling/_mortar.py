@@ -122,7 +122,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     even = tests(odd=False)
     return Coupling(
         contact,
-        even @ pairs.gap,
+        even @ (pairs.gap - contact.interference),
         relative(even, pairs.normal),
         relative(tests(odd=True), along) if contact.friction or problem.loose else {},
         knots,

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 from scipy.optimize import minimize
@@ -71,6 +72,12 @@ def surface_peak(field: Field, measure: Measure, surface: Surface) -> StressPeak
         values = _fit(field, measure, surface.curve.point(best))(surface.curve.point(s))
         best = s[values.argmax()]
     return _with_spread(field, measure, StressPeak(float(values.max()), surface.curve.point(best), reach, False))
+
+
+def fitted_stress(field: Field, point: Array, *, wider: bool = False) -> Stress:
+    """At one point. The `wider` fit takes in more nodes, and so shows how far the other can be trusted."""
+    parts = [_fit(field, attrgetter(key), point, wider=wider)(point[None])[0] for key in Stress.__annotations__]
+    return Stress(*parts)
 
 
 def _with_spread(field: Field, measure: Measure, peak: StressPeak) -> StressPeak:

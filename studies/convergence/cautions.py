@@ -36,9 +36,9 @@ def cautions(gauge: Gauge, levels: Sequence[Level]) -> Iterator[str]:
             )
 
 
-def contact_strain(gauge: Gauge, level: Level) -> float:
-    """The largest principal strain in either body, as near to the leading contact's peak as that is wide."""
-    solved, strains = gauge.solution.contacts[gauge.leading], [0.0]
+def contact_strain(gauge: Gauge, level: Level, index: int) -> float:
+    """The largest principal strain in either body, as near to a contact's peak as that is wide."""
+    solved, strains = gauge.solution.contacts[index], [0.0]
     width = 2 * (level.values.get("half_width") or level.values.get("semi_minor") or np.sqrt(solved.area) / 2)
     for body, _ in (solved.contact.first, solved.contact.second) if solved.peak.value else ():
         for name in gauge.parts_of(body):

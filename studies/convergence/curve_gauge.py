@@ -54,7 +54,9 @@ class CurveGauge(ExactGauge):
         return Level.of(pressure, readings, probes=probes, follows=follows, at_edge=("centre_pressure",) * at_centre)
 
     def details(self, station: Station) -> dict[str, Any]:
-        return {"pressure": pressure_table(station.radius, station.models, (self.assembly, self.solution.pressures[0]))}
+        return {
+            "pressure": pressure_table(station.radius, station.models, (self.assembly, self.solution.pressures[0], 0))
+        }
 
     def _zone(self, body: str) -> Margin:
         """Beneath the contact, down to a depth of one half-width."""
@@ -87,7 +89,7 @@ class CurveGauge(ExactGauge):
         if not self.assembly.contacts[0].friction:
             return 0.0
         pressure, peak, hidden = self.solution.pressures[0], peaks[holder], 0.0
-        heights = cusp_height(self.assembly, pressure, pressure.breaks)
+        heights = cusp_height(self.assembly.halved(), pressure, pressure.breaks)
         rough = heights > _ROUGH * peak.value
         for part in peaks:
             field, places = self.solution.fields[part], pressure.point(pressure.breaks, body := self._body_of(part))

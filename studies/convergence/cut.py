@@ -4,6 +4,7 @@ A cut face is left free. Whatever lies beyond it in the real part holds it more 
 would. So one mesh is solved again with those faces held, and the change is the doubt.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,19 +15,18 @@ from ...meshes import Boundary
 from .._quantities import QUANTITIES
 from ..kinds import Assembly
 from .gauge import Level
-from .map_gauge import MapGauge
 
 _FAR = 8  # times the contact's own reach towards it: a face that is farther is taken not to matter
 
 
-def cut_doubt(assembly: Assembly, solution: Solution, level: Level) -> float:
-    """The largest relative change in the peak pressure and the sizes of a `level`, which is the `solution`'s."""
+def cut_doubt(assembly: Assembly, solution: Solution, level: Level, read: Callable[[Solution], Level]) -> float:
+    """The largest relative change in the peak pressure and the sizes of a `level`, which was `read` from the `solution`."""
     bodies = dict(solution.problem.bodies)
     cut = {name: faces for name in assembly.elastic if (faces := assembly.parts[name].cuts)}
     if not any(_near(solution, name, face) for name, faces in cut.items() for face in faces):
         return 0.0
     bodies |= {name: _held(bodies[name], faces) for name, faces in cut.items()}
-    held = MapGauge(assembly, solve(replace(solution.problem, bodies=bodies))).level(0).values
+    held = read(solve(replace(solution.problem, bodies=bodies))).values
     watched = [name for name in held if QUANTITIES[name].target in ("pressure", "size")]
     return max(abs((held[name] or 0) / (level.values[name] or 1) - 1) for name in watched)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...fem import FacetPressure
-from .._quantities import QUANTITIES
+from .._quantities import declared
 from .gauge import Level
 
 FEWEST_LEVELS = 3
@@ -43,11 +43,11 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
             change = fine(last.probes[name]) - coarse(last.probes[name] + shift)
             uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
-        fastest = step ** -min(order, QUANTITIES[name].order)
+        fastest = step ** -min(order, declared(name).order)
         to_come = trend(history[0], history[1], history[2], fastest)
         # Changes that are no larger than a mesh's own unevenness are then scatter, and no trend.
         before = [level.unevenness.get(name, 0.0) for level in levels[-FEWEST_LEVELS:-1]]
-        if QUANTITIES[name].scatters and np.all(np.abs(np.diff(history)) < before):
+        if declared(name).scatters and np.all(np.abs(np.diff(history)) < before):
             to_come = min(to_come, abs(history[2] - history[1]))
         bars[name] = max(to_come, uneven, _ROUND_OFF * abs(history[-1]))
     for name, leader in last.follows.items():

@@ -47,9 +47,10 @@ class ExactGauge(Gauge):
         readings = self._stresses() if first.values["peak_pressure"] else {}
         own = [quantity for quantity in self.assembly.quantities if readings or not quantity.at_edge]
         readings |= {quantity.name: quantity.read(self) for quantity in own if quantity.read}
-        more = Level.of(first.pressure, readings)
-        values, unevenness = first.values | more.values, first.unevenness | more.unevenness
-        return [replace(first, values=values, unevenness=unevenness, cusped=frozenset(self._cusped)), *others]
+        return [replace(first.with_readings(readings), cusped=frozenset(self._cusped)), *others]
+
+    def shares(self, index: int) -> bool:
+        return self.assembly.contacts[index].shares
 
     def largest_shear(self, name: str, bodies: Sequence[str]) -> Reading:
         return self._largest(name, tresca, bodies)[0]

@@ -24,7 +24,7 @@ _ENOUGH = {True: 7, False: 12}  # quadratic and linear elements, from an edge of
 class FacetGauge(Gauge):
     """A level's unevenness is only an indicator here. The mesh is warned of where that passes `wanted`."""
 
-    basis = (
+    basis: str | None = (
         "One fixed mesh gives no error bar. An indicator is a sign of error that the mesh itself shows, and the true "
         "error may be larger. Solve a finer mesh to know."
     )

@@ -11,9 +11,10 @@ from ...fem import FacetPressure, Field, Pressure, PressureMap, Solution
 from ...fem.stresses import Measure, free_surface_peak
 from ...meshes import Boundary
 from ...meshes.arrays import Array, Mask
-from .._quantities import QUANTITIES, Reading
+from .._quantities import Reading, declared
 from .._result import ContactResult, Estimate
 from ..kinds import Station
+from ..models.line import Model
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,16 @@ class Level:
         values: dict[str, float | None] = {name: float(value) for name, (value, _) in readings.items()}
         return cls(pressure, values, {name: float(doubt) for name, (_, doubt) in readings.items()}, **more)
 
+    def with_readings(self, readings: Mapping[str, Reading]) -> "Level":
+        more = Level.of(self.pressure, readings)
+        return replace(self, values=self.values | more.values, unevenness=self.unevenness | more.unevenness)
+
     @property
     def singular(self) -> bool:
         return self.values["peak_pressure"] is None
 
     def unbounded(self) -> "Level":
-        lost = [name for name in self.values if QUANTITIES[name].at_edge or name in self.at_edge]
+        lost = [name for name in self.values if declared(name).at_edge or name in self.at_edge]
         return replace(self, values=self.values | dict.fromkeys(lost))
 
 
@@ -54,6 +59,8 @@ class Gauge(ABC):
 
     #: Why there are no error bars, if there can be none.
     basis: str | None = None
+    #: The deviation up to which a contact's own `models` hold.
+    accept = 0.0
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.leading = solution, 0
@@ -79,6 +86,26 @@ class Gauge(ABC):
     def shortfalls(self) -> list[str]:
         """What is wrong with the answer, as far as one mesh can show."""
         return []
+
+    def doubt(self, level: Level) -> tuple[float, str]:
+        """The relative error of the leading `level` that no finer mesh would remove, and a sentence on its cause."""
+        return 0.0, ""
+
+    def shares(self, index: int) -> bool:
+        """Whether a contact only takes a part of the load, so that no mesh is spent on its own accuracy."""
+        return False
+
+    def models(self, index: int) -> Mapping[str, Model]:
+        """Those of one contact, if they follow from the solution's force and not from the case alone."""
+        return {}
+
+    def judged(self, station: Station) -> Station:
+        """With any such models of the leading contact."""
+        return station
+
+    def surveyed(self, estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+        """The keys of a `Result` that are made from the leading contact's `estimates`."""
+        return {}
 
     @property
     def groups(self) -> Sequence[tuple[Sequence[str], Sequence[int]]]:

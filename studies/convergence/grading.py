@@ -51,7 +51,8 @@ class Grading:
 
     def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "Grading":
         foci, wishes = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
-        if not solution.pressures[0].patches:  # others carry the load
+        pressures = zip(assembly.contacts, solution.pressures, strict=True)
+        if not any(pressure.patches for contact, pressure in pressures if not contact.shares):  # others carry the load
             return self
         for index, (contact, pressure) in enumerate(zip(assembly.contacts, solution.pressures, strict=True)):
             radius, halved = contact.radius or assembly.radius, assembly.halved(index)

@@ -1,13 +1,16 @@
 """The meshes of an assembly, from coarse to fine, each solved and graded about the contact that it itself finds."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from ...fem import NoSolutionError, Problem, Solution, solve
+from ...fem.errors import DeformedError, TooLargeError, UnsupportedError
 from .._errors import CaseError
 from ..kinds import Assembly, Case
+from ..kinds.assembly import Drawn, Remeshed
 from . import memory
 from .curve_gauge import CurveGauge
 from .error_bar import FEWEST_LEVELS
@@ -19,7 +22,7 @@ from .solid_grading import SolidGrading
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
-_MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
+MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _PER_NODE = 3 * 0.72  # unknowns of a solid, many of whose nodes are tied to others
 _THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
 
@@ -39,14 +42,12 @@ class Scheme:
     looser: tuple[float, float]
     closest_size: float
     extra_levels: int
-    first_grading: Callable[[Assembly, float], Any]
-    gauge: type[ExactGauge]
 
     @staticmethod
-    def of(assembly: Assembly) -> "Scheme":
-        if assembly.solid:
-            return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1, SolidGrading.first, MapGauge)
-        return Scheme(0.5, 1.5, 2, (5, 5), 0, 2, Grading.first, RevolvedGauge if assembly.revolved else CurveGauge)
+    def of(assembly: Assembly | Remeshed) -> "Scheme":
+        if isinstance(assembly, Remeshed):
+            return Scheme(0.62, 1.25, 4, (2, 3), 0.02, 0)
+        return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1) if assembly.solid else Scheme(0.5, 1.5, 2, (5, 5), 0, 2)
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:
@@ -75,12 +76,39 @@ def require_memory(case: Case, assembly: Assembly) -> None:
         )
 
 
+def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
+    """One for each of its `solutions`."""
+    if not isinstance(assembly, Drawn):
+        gauge = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
+        yield from (gauge(assembly, solution) for solution in solutions(case, assembly))
+        return
+    from .drawing_gauge import DrawingGauge
+
+    with as_case_errors():
+        drawn = assembly.placed(next(solutions(case, assembly))) if assembly.placed else assembly
+        yield from (DrawingGauge(drawn, solution) for solution in solutions(case, drawn))
+
+
+@contextmanager
+def as_case_errors() -> Iterator[None]:
+    """For what only the solver can find wrong with a user's own bodies."""
+    try:
+        yield
+    except UnsupportedError as error:
+        raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
+    except TooLargeError as error:
+        raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
+    except DeformedError as error:
+        raise CaseError(f"support: {error}. Give each part that moves by itself a [[body]]") from None
+
+
 def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     """Solutions on ever finer meshes, each graded about the contact that it itself finds."""
     scheme = Scheme.of(assembly)
-    fineness, grading = scheme.coarsest, scheme.first_grading(assembly, scheme.coarsest)
+    fineness = scheme.coarsest
+    grading: Any = (SolidGrading if assembly.solid else Grading).first(assembly, fineness)
     while True:
-        for _ in range(_MOST_REMESHES):
+        for _ in range(MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
             used, grading = grading, grading.after(assembly, solution, fineness)
             if used.covers(grading):
@@ -105,5 +133,13 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
     increments = round(_INCREMENTS * coarsest / fineness)
     contacts, turned = grading.contacts(assembly), case.axisymmetric or assembly.revolved
     return solve(
-        Problem(bodies, contacts, assembly.mirrors, "strain" if turned else case.plane_law, increments, turned)
+        Problem(
+            bodies,
+            contacts,
+            assembly.mirrors,
+            "strain" if turned else case.plane_law,
+            increments,
+            turned,
+            isinstance(assembly, Drawn),
+        )
     )

@@ -9,13 +9,14 @@ import numpy as np
 
 from ...fem import NoSolutionError, Problem, Solution
 from ...fem.coupling import FacetCoupling, couple_facets, obstacle
-from ...fem.errors import DeformedError, TooLargeError, UnsupportedError
+from ...fem.errors import TooLargeError
 from ...fem.solver import solve_facets
 from ...meshes.arrays import Array
 from .._errors import CaseError
 from ..kinds.assembly import FixedMesh
 from ..kinds.own_mesh.regions import MOST_UNKNOWNS, place
 from . import memory
+from .levels import as_case_errors
 from .locking_signs import locking_signs
 from .middles import is_linear, with_middles
 
@@ -37,14 +38,8 @@ class Solved:
 
 def solve_fixed(assembly: FixedMesh) -> Solved:
     """What only the solver can find wrong with the case is raised as a `CaseError`."""
-    try:
+    with as_case_errors():
         solved = _solve_unlocked(assembly.problem, list(assembly.couplings))
-    except UnsupportedError as error:
-        raise CaseError(f"support: a body is unsupported: {error}. Add a [[support]]") from None
-    except TooLargeError as error:
-        raise CaseError(f"contact: {error}. Use symmetry, or coarsen the surface") from None
-    except DeformedError as error:
-        raise CaseError(f"support: {error}. Give each part that moves by itself a [[body]]") from None
     for number, (_, indices) in enumerate(assembly.groups):
         for index in indices:
             if between := obstacle(solved.solution.problem, solved.solution.facets[index]):

@@ -12,6 +12,7 @@ from ...fem.stresses import Margin, Measure, StressPeak
 from ...meshes.arrays import Array, grid_of
 from .._quantities import Reading
 from ..kinds import Station
+from .cut import cut_doubt
 from .exact_gauge import ExactGauge
 from .gauge import Level
 from .tables import solid_tables
@@ -67,6 +68,14 @@ class MapGauge(ExactGauge):
 
     def details(self, station: Station) -> dict[str, Any]:
         return solid_tables(station, self.assembly, self.solution.maps[0])
+
+    def doubt(self, level: Level) -> tuple[float, str]:
+        doubt = cut_doubt(self.assembly, self.solution, level, lambda held: MapGauge(self.assembly, held).level(0))
+        return doubt, (
+            "the answer depends on how the bodies are cut out. The contact is large beside the pieces that are "
+            f"meshed, and holding their free cut faces changes it by {100 * doubt:.2g} %. The error bars are wider by "
+            'as much. To do better, give the real parts as kind = "parts" or "mesh"'
+        )
 
     def _searched(self, index: int) -> Array:
         """The positions along a contact between which its peaks count."""

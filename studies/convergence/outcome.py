@@ -1,12 +1,14 @@
 """One station, solved and judged."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...meshes import MeshingError
-from .._result import NO_SOLUTION, Estimate, FemResult, ModelResult
+from ...meshes.arrays import Array
+from .._quantities import QUANTITIES
+from .._result import NO_SOLUTION, ContactResult, Estimate, FemResult, ModelResult
 from ..kinds import Case, Station
 from ..kinds.base import Progress
 from ..verdicts.judge import judge
@@ -46,6 +48,7 @@ def solve_station(case: Case, station: Station, progress: Progress, *, analytic_
         shortfalls = placed([f"No solution was found: {found.shortfall}."])
         return Outcome(station, found, NO_SOLUTION, judged(NO_SOLUTION), shortfalls=shortfalls)
 
+    station = gauge.judged(station)
     levels, shortfalls = found.meshes[-1].levels, gauge.shortfalls()
     if found.shortfall and not (station.passing and found.shortfall == UNBOUNDED):
         shortfalls.append(f"The tolerance of {case.tolerance:g} was not reached: {found.shortfall}.")
@@ -54,7 +57,7 @@ def solve_station(case: Case, station: Station, progress: Progress, *, analytic_
         warnings.append(f"Not converged: {'; '.join(miss.sentence for miss in found.unsettled)}.")
     estimates = [_estimates(station, gauge, *each) for each in zip(levels, found.errors, strict=True)]
     level, contact = levels[gauge.leading], gauge.solution.contacts[gauge.leading]
-    quantities: dict[str, Any] = estimates[gauge.leading]
+    quantities: dict[str, Any] = {name: own for name, own in estimates[gauge.leading].items() if name in QUANTITIES}
     fem = FemResult(
         **quantities,
         max_shear_body=None if level.singular else gauge.shear_body,
@@ -64,11 +67,30 @@ def solve_station(case: Case, station: Station, progress: Progress, *, analytic_
         solver=gauge.solution.solver,
         converged=False if shortfalls or found.interrupted else None if gauge.basis else True,
         unsettled=[miss.name for miss in found.unsettled],
-        strain=None if level.singular else contact_strain(gauge, level),
+        strain=None if level.singular else contact_strain(gauge, level, gauge.leading),
         no_verdict="the bodies do not touch here" if level.values["peak_pressure"] == 0 else station.no_verdict,
         basis=gauge.basis,
     )
     return Outcome(station, found, fem, judged(fem), estimates, placed(warnings), placed(shortfalls))
+
+
+def contact_results(outcome: Outcome, table: Mapping[str, Array]) -> list[ContactResult]:
+    """Each with its own models judged, if it has any."""
+    gauge, found = outcome.refinement.gauge, []
+    assert gauge is not None
+    for contact, (_, (index, *_)) in zip(gauge.contacts(outcome.estimates, table), gauge.groups, strict=True):
+        if models := gauge.models(index):
+            level = outcome.refinement.meshes[-1].levels[index]
+            quantities: dict[str, Any] = {
+                name: own for name, own in outcome.estimates[index].items() if name in QUANTITIES
+            }
+            strain = None if level.singular else contact_strain(gauge, level, index)
+            fem = FemResult(**quantities, dofs=gauge.solution.dofs, converged=None, strain=strain)
+            contact = contact.model_copy(
+                update={"models": {name: judge(own, fem, gauge.accept) for name, own in models.items()}}
+            )
+        found.append(contact)
+    return found
 
 
 def _estimates(station: Station, gauge: Gauge, level: Level, errors: dict[str, float | None]) -> dict[str, Estimate]:

@@ -9,11 +9,10 @@ import numpy as np
 from ...fem import NoSolutionError
 from ...meshes import MeshingError
 from ..kinds import Assembly, Case
-from ..kinds.assembly import FixedMesh
-from .cut import cut_doubt
+from ..kinds.assembly import FixedMesh, Remeshed
 from .error_bar import FEWEST_LEVELS, error_bars
 from .gauge import Gauge, Level
-from .levels import Scheme, solutions
+from .levels import Scheme, exact_gauges
 from .targets import Miss, Misses, misses
 
 UNBOUNDED = "the peak pressure is unbounded"
@@ -46,8 +45,8 @@ class Refinement:
     unsettled: Sequence[Miss] = ()
 
 
-def refine(case: Case, assembly: Assembly | FixedMesh, progress: Callable[[str], None]) -> Refinement:
-    found, doubt, extra, met = Refinement(), 0.0, 0, False
+def refine(case: Case, assembly: Assembly | FixedMesh | Remeshed, progress: Callable[[str], None]) -> Refinement:
+    found, doubt, extra, met = Refinement(), (0.0, ""), 0, False
     try:
         for gauge in _gauges(case, assembly):
             edges = [contact.edge_pressure for contact in gauge.solution.contacts]
@@ -57,13 +56,13 @@ def refine(case: Case, assembly: Assembly | FixedMesh, progress: Callable[[str],
                 found = Refinement(meshes, gauge, [dict.fromkeys(level.values) for level in levels])
                 progress(_describe(found))
                 return found
-            scheme, own = Scheme.of(assembly), [index for index, c in enumerate(assembly.contacts) if not c.shares]
+            scheme, own = Scheme.of(assembly), [index for index in range(len(levels)) if not gauge.shares(index)]
             histories = zip(*(mesh.levels for mesh in meshes), strict=True)
             found = Refinement(meshes, gauge, [error_bars(history, scheme.step, scheme.order) for history in histories])
             if any(levels[index].singular for index in own):
                 progress(_describe(found))
                 return replace(found, shortfall=UNBOUNDED)
-            missed = _misses(case, assembly, found)
+            missed = _misses(case, scheme, found)
             met, awaited = not missed.required, [*map(str, missed.required + missed.wanted)]
             awaited += ["the pressure at a sharp edge"] * any(edges[index] for index in own)
             extra += met
@@ -71,7 +70,7 @@ def refine(case: Case, assembly: Assembly | FixedMesh, progress: Callable[[str],
             waiting = f"; waiting for {', '.join(awaited)}" * (bool(awaited) and len(meshes) >= FEWEST_LEVELS)
             progress(_describe(found) + waiting)
             if len(meshes) == 1 and not edges[0]:
-                doubt = cut_doubt(assembly, gauge.solution, levels[0])
+                doubt = gauge.doubt(levels[0])
             if not awaited:
                 break
     except KeyboardInterrupt:
@@ -81,13 +80,17 @@ def refine(case: Case, assembly: Assembly | FixedMesh, progress: Callable[[str],
     except (MeshingError, NoSolutionError, MemoryError) as error:
         if not met:
             return replace(found, shortfall=str(error) or "the machine ran out of memory")
-    assert isinstance(assembly, Assembly)
-    return _concluded(case, assembly, found, doubt)
+    assert not isinstance(assembly, FixedMesh)
+    return _concluded(case, Scheme.of(assembly), found, *doubt)
 
 
-def _gauges(case: Case, assembly: Assembly | FixedMesh) -> Iterator[Gauge]:
+def _gauges(case: Case, assembly: Assembly | FixedMesh | Remeshed) -> Iterator[Gauge]:
     if isinstance(assembly, Assembly):
-        yield from (Scheme.of(assembly).gauge(assembly, solution) for solution in solutions(case, assembly))
+        yield from exact_gauges(case, assembly)
+    elif isinstance(assembly, Remeshed):
+        from .remeshing import solid_gauges
+
+        yield from solid_gauges(case, assembly)
     else:
         from .facet_gauge import FacetGauge  # which loads the readers
         from .locking import solve_fixed
@@ -107,40 +110,35 @@ def _with_singularities(meshes: Sequence[Mesh]) -> Sequence[Mesh]:
     ]
 
 
-def _misses(case: Case, assembly: Assembly, found: Refinement) -> Misses:
-    """The first contact's, and the pressures and sizes of any others that the meshes follow."""
-    scheme, levels = Scheme.of(assembly), found.meshes[-1].levels
-    tolerance = case.tolerance
-    if found.gauge and any(contact.shares for contact in assembly.contacts):
+def _misses(case: Case, scheme: Scheme, found: Refinement) -> Misses:
+    """The leading contact's, and the pressures and sizes of any others that the meshes follow."""
+    gauge, levels, tolerance = found.gauge, found.meshes[-1].levels, case.tolerance
+    assert gauge is not None
+    if any(map(gauge.shares, range(len(levels)))):
         # Where a contact carries a small share, that share is itself known less closely.
-        forces = [np.linalg.norm(contact.force) for contact in found.gauge.solution.contacts]
+        forces = [np.linalg.norm(contact.force) for contact in gauge.solution.contacts]
         tolerance /= max(float(forces[0] / sum(forces)), tolerance)
     size, stress = (factor * tolerance for factor in scheme.looser)
-    first, *others = (
+    each = [
         misses(level, errors, pressure=tolerance, size=max(size, scheme.closest_size), stress=stress)
         for level, errors in zip(levels, found.errors, strict=True)
-    )
-    for index, missed in enumerate(others, start=1):
-        if not assembly.contacts[index].shares:
+    ]
+    first = each[gauge.leading]
+    for index, missed in enumerate(each):
+        if index != gauge.leading and not gauge.shares(index):
             first.required.extend(replace(miss, name=f"contacts.{index}.{miss.name}") for miss in missed.required)
     return first
 
 
-def _concluded(case: Case, assembly: Assembly, found: Refinement, doubt: float) -> Refinement:
-    """The meshes have met the tolerance. The relative `doubt` that the bodies' cuts leave now joins the bars."""
+def _concluded(case: Case, scheme: Scheme, found: Refinement, doubt: float, cause: str) -> Refinement:
+    """The meshes have met the tolerance. The relative `doubt` that the model itself leaves now joins the bars."""
     errors = [
         {name: bar and bar + doubt * abs(level.values[name] or 0) for name, bar in bars.items()}
         for level, bars in zip(found.meshes[-1].levels, found.errors, strict=True)
     ]
-    found, shortfall = replace(found, errors=errors), None
-    missed = _misses(case, assembly, found)
-    if missed.required:
-        shortfall = (
-            "the answer depends on how the bodies are cut out. The contact is large beside the pieces that are "
-            f"meshed, and holding their free cut faces changes it by {100 * doubt:.2g} %. The error bars are wider by "
-            'as much. To do better, give the real parts as kind = "mesh"'
-        )
-    return replace(found, shortfall=shortfall, unsettled=missed.wanted + missed.others)
+    found = replace(found, errors=errors)
+    missed = _misses(case, scheme, found)
+    return replace(found, shortfall=cause if missed.required else None, unsettled=missed.wanted + missed.others)
 
 
 def _describe(found: Refinement) -> str:

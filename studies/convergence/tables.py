@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ...fem import Pressure, PressureMap
+from ...fem import Pressure, PressureMap, Solution
 from ...meshes.arrays import Array, grid_of
 from ..kinds import Assembly, Station
 from ..models.line import Model
@@ -13,8 +13,9 @@ _BEYOND = np.array([1e-4, 0.015, 0.03, 0.05, 0.07])  # of a patch's size: the un
 
 
 def pressure_table(
-    radius: float | None, models: Mapping[str, Model], solved: tuple[Assembly, Pressure] | None
+    radius: float | None, models: Mapping[str, Model], solved: tuple[Assembly, Pressure, int] | None
 ) -> dict[str, Array]:
+    """What was `solved` is the pressure of one of an assembly's contacts."""
     curves = {name: model.pressure for name, model in models.items() if model.pressure}
     sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
     sizes += [size for model in models.values() if (size := model.quantities.get("stick_half_width"))]
@@ -32,10 +33,10 @@ def pressure_table(
     columns = {"position_mm": position} | ({"angle_deg": np.degrees(position / radius)} if radius else {})
     tractions = {}
     if solved:
-        assembly, pressure = solved
-        own, sign = (np.abs(position), np.sign(position)) if assembly.symmetric else (position, 1)
+        assembly, pressure, index = solved
+        own, sign = (np.abs(position), np.sign(position)) if assembly.halved(index) else (position, 1)
         columns["fem_MPa"] = pressure(own)
-        if assembly.contacts[0].friction:
+        if assembly.contacts[index].friction:
             tractions["fem_traction_MPa"] = sign * pressure.shear(own) + 0.0
             tractions["fem_sticks"] = sum(
                 (np.abs(2 * own - start - end) <= (end - start) * (1 + 1e-12) for start, end in pressure.stuck),
@@ -46,6 +47,16 @@ def pressure_table(
     }
     tractions |= {f"{name}_traction_MPa": model.traction(position) for name, model in models.items() if model.traction}
     return columns | tractions
+
+
+def contact_rows(assembly: Assembly, solution: Solution, index: int, models: Mapping[str, Model]) -> dict[str, Array]:
+    """One contact of a drawing, with its places, as far as its surfaces were modelled."""
+    pressure, name = solution.pressures[index], assembly.contacts[index].first[0]
+    table = pressure_table(None, models, (assembly, pressure, index))
+    position, slack = table["position_mm"], 1e-9 * np.ptp(pressure.breaks)
+    kept = (position >= pressure.breaks[0] - slack) & (position <= pressure.breaks[-1] + slack)
+    x, y = pressure.point(position[kept], name).T
+    return {"position_mm": position[kept], "x_mm": x, "y_mm": y} | {key: values[kept] for key, values in table.items()}
 
 
 def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) -> dict[str, dict[str, Array]]:
@@ -92,10 +103,10 @@ def _both_ways(ends: Array, count: int) -> Array:
     return np.concatenate([start - _BEYOND[::-1] * (end - start), inside, end + _BEYOND * (end - start)])
 
 
-def _marks(assembly: Assembly, pressure: Pressure) -> list[Array]:
+def _marks(assembly: Assembly, pressure: Pressure, index: int) -> list[Array]:
     marks = []
     for start, end in (*((patch.start, patch.end) for patch in pressure.patches), *pressure.stuck):
-        if assembly.symmetric:
+        if assembly.halved(index):
             marks.append(np.append(_crowded(start, end, 120), end + 0.004 * (end - start)))
         else:
             marks += [_crowded((start + end) / 2, edge, 60) for edge in (start, end)]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .._quantities import QUANTITIES
+from .._quantities import declared
 from .gauge import Level
 
 _LENGTH = 1.5  # a line's length over its width, in how loosely it may be known
@@ -24,7 +24,7 @@ class Miss:
     @property
     def sentence(self) -> str:
         known = "has no error bar" if self.bar is None else f"is known to ± {100 * self.bar:.2g} %"
-        return f"{QUANTITIES[self.name].label.lower()} ({self.name}) {known}, not {100 * self.target:.2g} %"
+        return f"{declared(self.name).label.lower()} ({self.name}) {known}, not {100 * self.target:.2g} %"
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def misses(level: Level, errors: Mapping[str, float | None], *, pressure: float,
         "loose": (found.others, modest),
     }
     for name, value in level.values.items():
-        own = QUANTITIES[name]
+        own = declared(name)
         if own.target == "none" or value is None:  # a place has no size to be measured against
             continue
         # Two more meshes would hardly help a stress that peaks at a cusp of the traction.

@@ -18,7 +18,7 @@ def friction_readings(assembly: Assembly, solution: Solution) -> dict[str, Readi
     pressure, share = solution.pressures[0], 1 if assembly.halved() else 0.5
     breaks = pressure.breaks
     samples = np.append(np.linspace(breaks[:-1], breaks[1:], 8, endpoint=False).T, breaks[-1])
-    shear, cusps = np.abs(pressure.shear(samples)), cusp_height(assembly, pressure, samples)
+    shear, cusps = np.abs(pressure.shear(samples)), cusp_height(assembly.halved(), pressure, samples)
     before, after = samples[np.clip(shear.argmax() + np.array([-1, 1]), 0, len(samples) - 1)]
     peak = np.abs(pressure.shear(np.linspace(before, after, 33))).max()
 
@@ -38,7 +38,7 @@ def friction_readings(assembly: Assembly, solution: Solution) -> dict[str, Readi
     return readings
 
 
-def cusp_height(assembly: Assembly, pressure: Pressure, positions: ArrayLike) -> Array:
+def cusp_height(halved: bool, pressure: Pressure, positions: ArrayLike) -> Array:
     """How much of a cusp in the shear traction the mesh may have rounded off, near each position.
 
     The traction, and with it the surface stress, has a square-root cusp wherever contact or sticking ends.
@@ -46,8 +46,8 @@ def cusp_height(assembly: Assembly, pressure: Pressure, positions: ArrayLike) ->
     positions = np.asarray(positions, dtype=float)
     around = positions[:, None] + _WINDOW * np.array([pressure.element_size(x) for x in positions])[:, None]
     first, last = pressure.breaks[[0, -1]]
-    first = -last if assembly.halved() else first
+    first = -last if halved else first
     around = first + (around - first) % (last - first)  # a ring carries on past its ends
-    shear = np.sign(around) * pressure.shear(np.abs(around)) if assembly.halved() else pressure.shear(around)
+    shear = np.sign(around) * pressure.shear(np.abs(around)) if halved else pressure.shear(around)
     cubics = np.vander(_WINDOW, 4)
     return np.asarray(_CUSP * np.abs(shear - shear @ cubics @ np.linalg.pinv(cubics)).max(axis=1))

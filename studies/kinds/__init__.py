@@ -22,6 +22,7 @@ KINDS = {
     "involute-gears": ".gears.involute:InvoluteGears",
     "mesh": ".own_mesh.keys:OwnMesh",
     "novikov": ".gears.novikov:Novikov",
+    "parts": ".parts.keys:Parts",
     "pin-in-hole": ".pin_in_hole:PinInHole",
     "profile": ".profile:Profile",
     "roller-in-tooth": ".roller_in_tooth:RollerInTooth",

@@ -1,7 +1,7 @@
 """The finite-element side of a case, before it is meshed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from ...analytic.materials import Material
-from ...fem import Body, Contact, Hub, Load, Mirror, Problem, Shaft, Support
+from ...fem import Body, Contact, Hub, Load, Mirror, Problem, Shaft, Solution, Support
 from ...meshes import Focus, Outline, Sweep, generate, sweep
 from ...meshes.arrays import Array
 from ...meshes.curves import Placement, Point, nearest
@@ -20,6 +20,7 @@ from .._quantities import Quantity
 
 if TYPE_CHECKING:
     from ...fem.coupling import FacetCoupling
+    from ...meshes.drawings.step import Ball
 
 _OWN = "(own)"  # the region of a part that is no insert
 AXIS = Mirror("axis", 0)
@@ -230,6 +231,22 @@ class Assembly:
 
 
 @dataclass(frozen=True)
+class Drawn(Assembly):
+    """A user's drawing, whose parts lie anywhere and may be loose. Its contacts are judged at the tolerance to `accept`.
+
+    Each of the `groups` is a contact's two names, its place, and that of the case's own entry for it if the case
+    `lists` any. Each of the `probes` is a part and a point in it. Where the contacts lie is known only roughly, until a
+    first solution has `placed` them.
+    """
+
+    groups: Sequence[tuple[Sequence[str], int, int | None]] = ()
+    probes: Sequence[tuple[str, list[float]]] = ()
+    accept: float = 0.0
+    lists: bool = False
+    placed: Callable[[Solution], "Drawn"] | None = None
+
+
+@dataclass(frozen=True)
 class FixedMesh:
     """Bodies that come already meshed, and so are solved once.
 
@@ -242,6 +259,19 @@ class FixedMesh:
     groups: Sequence[tuple[Sequence[str], Sequence[int]]]
     regions: Sequence[str]
     probes: Sequence[tuple[str, list[float]]]
+
+
+@dataclass(frozen=True)
+class Remeshed:
+    """Solids that are meshed afresh, for each fineness and any foci, and then taken by their facets.
+
+    `foci` are the first ones. `edges` gives the points of each body's last mesh that lie on a re-entrant edge.
+    """
+
+    mesh: "Callable[[float, Sequence[Ball]], FixedMesh]"
+    foci: "Sequence[Ball]"
+    edges: Callable[[str], Array]
+    accept: float
 
 
 def touching(upper: str, lower: str, friction: float = 0.0, sliding: Literal[-1, 0, 1] = 0) -> Touch:

@@ -12,7 +12,7 @@ from ...meshes.arrays import Array
 from .._result import FemResult
 from ..inputs.schema import BodyTable, Fraction, Friction, Table, WrongKeyError
 from ..models.line import Model
-from .assembly import Assembly, FixedMesh
+from .assembly import Assembly, FixedMesh, Remeshed
 
 if TYPE_CHECKING:
     from ...meshes.readers import NamedMesh
@@ -54,7 +54,7 @@ class Station:
     bear on a sharp edge. Neither is a shortfall, and neither makes it the worst position.
     """
 
-    assemble: Callable[[], Assembly | FixedMesh]
+    assemble: Callable[[], Assembly | FixedMesh | Remeshed]
     models: Mapping[str, Model]
     radius: float | None = None
     position: float | None = None

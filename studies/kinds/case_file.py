@@ -27,7 +27,13 @@ _SHIPPED = Path(__file__).parents[1] / "cases"
 _SHIPPED_FILES = ("rounded-punch.msh", "ball.step", "block.step")
 _DEEPEST = 10  # tables within tables
 _BUILDING = threading.RLock()  # a kind's validator is built at its first use
-_VERBATIM = ("file", "region", "boundary", "between")  # names from outside the case, which may hold any character
+_VERBATIM = (
+    "file",
+    "region",
+    "boundary",
+    "between",
+    "layer",
+)  # names from outside the case, which may hold any character
 _TOML_PARTS = re.compile(
     r"""
       (?P<string>

@@ -63,16 +63,12 @@ def other_tables(result: Result) -> dict[str, Rows]:
     kind = kind_class(result.kind)
     tables = {
         "Contacts": _contact_table(result),
-        "Bodies": [["Region", "Largest displacement, mm", "Strain scatter", "Elements"]],
-        "Probes": [["Region", "At, mm", "Displacement, mm", "Stress xx, yy, zz, xy, yz, xz, MPa"]],
+        "Verdicts at each contact": _contact_verdicts(result),
+        "Bodies": _body_table(result),
+        "Probes": _probe_table(result),
         _CURVES: [["Curve", "Peak, MPa", "Deviation", "Root mean square difference", "Verdict on the peak"]],
         "Rating": [["Quantity", "Value", "Unit"], *_rating_rows(kind.labels, [result.rating])],
     }
-    for body in result.bodies:
-        elements = ", ".join(f"{count:,} {name}" for name, count in body.elements.items())
-        tables["Bodies"].append([body.region, f"{body.max_displacement:.5g}", _percent(body.strain_scatter), elements])
-    for probe in result.probes:
-        tables["Probes"].append([probe.region, *map(_vector, (probe.at, probe.displacement, probe.stress.values()))])
     for curve in result.curves:
         shares = _percent(curve.deviation.get("peak_pressure"), "+"), _percent(curve.difference)
         tables[_CURVES].append([curve.name, f"{curve.peak_pressure:.6g}", *shares, curve.verdict])
@@ -102,11 +98,61 @@ def _contact_table(result: Result) -> Rows:
     plane = any(len(own.force) == 2 for own in result.contacts) and result.case.get("plane") != "axisymmetric"
     force, area = ("Force, N/mm", "Length, mm") if plane else ("Force, N", "Area, mm²")
     rows = [["Between", "Peak, MPa", "At, mm", force, area, "Sticks", "Elements"]]
-    for own in result.contacts if len(result.contacts) > 1 or (result.fem and result.fem.basis) else ():
-        peak = " ".join(rounded(own.peak_pressure)[: 1 + bool(own.peak_pressure.error)])
+    for own in result.contacts if len(result.contacts) > 1 or result.bodies else ():
+        peak = _with_bar(own.peak_pressure)
         sizes = f"{own.area:.4g}", _percent(own.stick_share), str(own.elements)
         rows.append([" on ".join(own.between), peak, _vector(own.peak_at), _vector(own.force), *sizes])
     return rows
+
+
+def _contact_verdicts(result: Result) -> Rows:
+    names = judged(patch=is_patch(result))
+    rows = [["Between", "Model", *(cell for name in names for cell in (_JUDGED[name], "Off by")), "Verdict"]]
+    for own in result.contacts if len(result.contacts) > 1 else ():
+        for name, model in own.models.items():
+            rows.append(
+                [" on ".join(own.between), model_name(name), *_judged_cells(model.model_dump(), names), model.verdict]
+            )
+    return rows
+
+
+def _body_table(result: Result) -> Rows:
+    if result.fem and not result.fem.basis:
+        rows = [["Body", "Largest von Mises, MPa", "At, mm", "Unbounded at", "Largest displacement, mm"]]
+        for body in result.bodies:
+            stress, count = body.clear_von_mises or body.max_von_mises, len(body.unbounded_at)
+            cells = (
+                _with_bar(stress),
+                _vector(body.von_mises_at or ()),
+                f"{count} place{'s' * (count > 1)}" * bool(count),
+            )
+            rows.append([body.region, *cells, f"{body.max_displacement:.4g}"])
+        return rows
+    rows = [["Region", "Largest displacement, mm", "Strain scatter", "Elements"]]
+    for body in result.bodies:
+        elements = ", ".join(f"{count:,} {name}" for name, count in body.elements.items())
+        rows.append([body.region, f"{body.max_displacement:.5g}", _percent(body.strain_scatter), elements])
+    return rows
+
+
+def _probe_table(result: Result) -> Rows:
+    """A vector's bar is the largest of its components'."""
+
+    def with_bar(values: Iterable[float], errors: Iterable[float | None]) -> str:
+        bar = max((error for error in errors if error is not None), default=None)
+        return _vector(values) + ("" if bar is None else f" ± {bar:.2g}")
+
+    rows = [["Region", "At, mm", "Displacement, mm", "Stress xx, yy, zz, xy, yz, xz, MPa"]]
+    for own in result.probes:
+        moved = with_bar(own.displacement, own.displacement_error or ())
+        rows.append(
+            [own.region, _vector(own.at), moved, with_bar(own.stress.values(), (own.stress_error or {}).values())]
+        )
+    return rows
+
+
+def _with_bar(estimate: Estimate | None) -> str:
+    return " ".join(rounded(estimate)[: 1 + bool(estimate.error)]) if estimate else ""
 
 
 def _peak_table(result: Result) -> Rows:

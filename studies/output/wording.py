@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from .._quantities import QUANTITIES
+from .._quantities import declared
 from .._result import Estimate, Result
 from ..kinds import kind_class
 
@@ -49,7 +49,7 @@ def model_name(name: str) -> str:
 def headline(result: Result) -> str:
     fem = result.fem
     if fem is None and not kind_class(result.kind).has_models:
-        return "The mesh and its names are sound. Nothing was solved."
+        return f"The {'mesh' if 'file' in result.case else 'drawing'} and its names are sound. Nothing was solved."
     if fem is None:
         at = "" if result.position is None else f" The models are at their worst position, {result.position:.6g} mm."
         return f"Closed forms only: with no finite-element answer, every verdict is undecided.{at}"
@@ -63,7 +63,7 @@ def headline(result: Result) -> str:
     new = ", when new" * any(point.keys() - {"position", "fem", "models", "rating"} for point in result.points)
     worst = "" if result.position is None else f" This is the worst position, {result.position:.6g} mm{new}."
     if fem.converged and fem.unsettled:
-        short = ", ".join(QUANTITIES[name].label.lower() for name in fem.unsettled)
+        short = ", ".join(declared(name).label.lower() for name in fem.unsettled)
         return f"The pressure and the contact's size settled after {meshes}. NOT converged: {short}.{worst}"
     return f"{'Converged' if fem.converged else 'NOT converged'} after {meshes}.{worst}"
 
@@ -80,6 +80,7 @@ def findings(result: Result) -> list[str]:
         lines.append(f"The contact splits into {fem.patches} patches.{lifted}")
     if (
         fem.contact_offset
+        and not result.bodies  # whose positions start from the middle of the pressure
         and fem.half_width
         and abs(moved := fem.contact_offset.value or 0) > (fem.half_width.value or 0) / 10
     ):

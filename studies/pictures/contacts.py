@@ -11,8 +11,8 @@ from .figures import plain
 
 
 def exact_assembly(result: Result) -> Assembly | None:
-    """The bodies as they were meshed. One fixed mesh has none, and its file may be gone."""
-    return None if result.fem is None or result.fem.basis else assembly_of(result)
+    """The bodies as they were meshed. Those that were taken by their facets have none, and their file may be gone."""
+    return None if result.fem is None or result.fem.basis or "z_mm" in result.pressure else assembly_of(result)
 
 
 def at_nodes(result: Result) -> bool:

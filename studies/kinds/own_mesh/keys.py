@@ -31,7 +31,7 @@ def _name(value: Any) -> str:
     return value.strip()
 
 
-def _vector(value: Any) -> Any:
+def vector(value: Any) -> Any:
     if isinstance(value, dict) and value.keys() <= {"x", "y", "z"}:
         return [value.get(axis, 0) for axis in "xyz"[: 2 + ("z" in value)]]
     if not isinstance(value, list | tuple) or len(value) not in (2, 3):
@@ -39,13 +39,13 @@ def _vector(value: Any) -> Any:
     return list(value)
 
 
-def _unit_of_length(name: str) -> str:
+def unit_of_length(name: str) -> str:
     units.LENGTH(f"1 {name}")
     return name
 
 
 Name = Annotated[str, BeforeValidator(_name)]
-_TABLES = BeforeValidator(_listed), Field(max_length=_MOST_TABLES)
+TABLES = BeforeValidator(_listed), Field(max_length=_MOST_TABLES)
 
 
 class Region(BodyTable):
@@ -74,7 +74,7 @@ class Loaded(Table):
 
     boundary: Name
     pressure: Annotated[float, BeforeValidator(units.STRESS), must(math.isfinite, "finite")] | None = optional()
-    force: Annotated[list[Any], BeforeValidator(_vector)] | None = optional()
+    force: Annotated[list[Any], BeforeValidator(vector)] | None = optional()
 
     @model_validator(mode="after")
     def _be_one_load(self) -> "Loaded":
@@ -97,30 +97,21 @@ class Touching(Table):
 
 class Probe(Table):
     region: Name
-    at: Annotated[list[Distance], BeforeValidator(_vector)]
+    at: Annotated[list[Distance], BeforeValidator(vector)]
 
 
-class OwnMesh(Case):
-    """Its keys are checked without the file, so a stored result opens wherever that has gone."""
+class WithTables(Case):
+    """The keys of bodies that are the user's own, whether meshed or drawn."""
 
     has_models = False
 
-    tolerance: Fraction | None = optional()  # type: ignore[assignment]
     plane: Literal["strain", "stress", "axisymmetric"] | None = optional()  # type: ignore[assignment]
-    file: Name
-    length_unit: Annotated[Name, AfterValidator(_unit_of_length)] = "mm"
-    body: Annotated[list[Region], *_TABLES]
-    support: Annotated[list[Held], *_TABLES] = []  # noqa: RUF012
-    load: Annotated[list[Loaded], *_TABLES] = []  # noqa: RUF012
-    contact: Annotated[list[Touching], *_TABLES]
-    probe: Annotated[list[Probe], *_TABLES] = []  # noqa: RUF012
+    support: Annotated[list[Held], *TABLES] = []  # noqa: RUF012
+    load: Annotated[list[Loaded], *TABLES] = []  # noqa: RUF012
+    probe: Annotated[list[Probe], *TABLES] = []  # noqa: RUF012
 
     @model_validator(mode="after")
-    def _fit_together(self) -> "OwnMesh":
-        if not self.body:
-            raise WrongKeyError("body", "give at least one [[body]]")
-        if not self.contact:
-            raise WrongKeyError("contact", "give at least one [[contact]]")
+    def _read_forces(self) -> "WithTables":
         dimension = units.LINE_LOAD if self.plane in ("strain", "stress") else units.FORCE
         for index, load in enumerate(self.load):
             try:
@@ -130,6 +121,24 @@ class OwnMesh(Case):
             if not all(map(math.isfinite, forces)):
                 raise WrongKeyError(f"load.{index}.force", "must be finite")
             self.load[index] = load.model_copy(update={"force": forces or None})
+        return self
+
+
+class OwnMesh(WithTables):
+    """Its keys are checked without the file, so a stored result opens wherever that has gone."""
+
+    tolerance: Fraction | None = optional()  # type: ignore[assignment]
+    file: Name
+    length_unit: Annotated[Name, AfterValidator(unit_of_length)] = "mm"
+    body: Annotated[list[Region], *TABLES]
+    contact: Annotated[list[Touching], *TABLES]
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> "OwnMesh":
+        if not self.body:
+            raise WrongKeyError("body", "give at least one [[body]]")
+        if not self.contact:
+            raise WrongKeyError("contact", "give at least one [[contact]]")
         return self
 
     def stations(self) -> list[Station]:
@@ -145,7 +154,7 @@ class OwnMesh(Case):
     def _model(self) -> "Model":
         from .problem import Model
 
-        return Model(self)
+        return Model(self, self.mesh)
 
     @property
     def bodies(self) -> dict[str, BodyTable]:

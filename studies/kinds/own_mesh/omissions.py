@@ -6,7 +6,7 @@ import numpy as np
 
 from ....fem.coupling import FacetCoupling, pieces
 from ....meshes.arrays import Indices, Mask
-from ....meshes.readers import Block, Formulation
+from ....meshes.readers import Block, Formulation, NamedMesh
 from ..._errors import CaseError
 from .keys import OwnMesh
 from .names import find
@@ -18,16 +18,16 @@ _PLANES = {"strain": "in plane strain", "stress": "in plane stress", "axisymmetr
 def omissions(case: OwnMesh, regions: Regions) -> Iterator[str]:
     """Warnings. Raises `CaseError` for what would change the answer."""
     owners = _Owners(case, regions)
-    _check_constraints(case, owners)
+    _check_constraints(regions.mesh, owners)
     yield from _left_out(case, regions, owners)
     yield from _formulations(case, regions)
-    yield from (f"In {remark}." if remark.where else f"{remark}." for remark in case.mesh.remarks)
+    yield from (f"In {remark}." if remark.where else f"{remark}." for remark in regions.mesh.remarks)
 
 
-def adjustments(case: OwnMesh, couplings: Sequence[FacetCoupling], size: float) -> Iterator[str]:
+def adjustments(case: OwnMesh, mesh: NamedMesh, couplings: Sequence[FacetCoupling], size: float) -> Iterator[str]:
     """A deck's own gaps are not applied. One that would move a whole surface needs an interference in its place."""
     offsets = [_offset(coupling, size) for coupling in couplings]
-    for adjustment in case.mesh.adjustments:
+    for adjustment in mesh.adjustments:
         reach, remark = adjustment.reach, adjustment.remark
         bears = reach is None or any(offset and offset <= reach for offset in offsets)
         if bears and not any(contact.interference for contact in case.contact):
@@ -75,9 +75,9 @@ class _Owners:
             yield own, nodes[self.used[nodes]]
 
 
-def _check_constraints(case: OwnMesh, owners: _Owners) -> None:
+def _check_constraints(mesh: NamedMesh, owners: _Owners) -> None:
     """One is harmless if it reaches no body, or holds together what one rigid body does anyway."""
-    constraints = case.mesh.constraints
+    constraints = mesh.constraints
     for chain, nodes in owners.reached([own.nodes for own in constraints]):
         if not len(nodes):
             continue
@@ -88,11 +88,11 @@ def _check_constraints(case: OwnMesh, owners: _Owners) -> None:
 
 def _left_out(case: OwnMesh, regions: Regions, owners: _Owners) -> Iterator[str]:
     """Elements in no body, but for those that only mark a boundary."""
-    blocks, dimension = case.mesh.blocks, regions.dimension
+    blocks, dimension = regions.mesh.blocks, regions.dimension
     cells = [block.cells for block in blocks if block.dimension >= dimension]
     left = len({row.tobytes() for own in cells for row in np.sort(own, axis=1)})
     left -= sum(len(own) for body in regions.bodies for own in body.blocks)
-    part, named = pieces(cells, len(regions.points)), _named_rows(case)
+    part, named = pieces(cells, len(regions.points)), _named_rows(case, regions.mesh)
     loose = list[tuple[Formulation, Indices]]()
     for index, block in enumerate(blocks):
         if block.dimension >= dimension:
@@ -111,12 +111,12 @@ def _left_out(case: OwnMesh, regions: Regions, owners: _Owners) -> Iterator[str]
         yield f"Left out: {left:,} elements of the mesh are in no [[body]]."
 
 
-def _named_rows(case: OwnMesh) -> list[Mask]:
+def _named_rows(case: OwnMesh, mesh: NamedMesh) -> list[Mask]:
     """Of each block, those that the case uses as a boundary."""
     names = [own.boundary for own in case.support] + [own.boundary for own in case.load]
-    found = [np.zeros(len(block.cells), dtype=bool) for block in case.mesh.blocks]
+    found = [np.zeros(len(block.cells), dtype=bool) for block in mesh.blocks]
     for name in names + [name for contact in case.contact for name in contact.between]:
-        for block, rows in find(case.mesh, name, "file").cells:
+        for block, rows in find(mesh, name, "file").cells:
             found[block][rows] = True
     return found
 

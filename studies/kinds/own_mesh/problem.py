@@ -13,6 +13,7 @@ from ....fem.coupling import FacetCoupling, couple_facets, pieces
 from ....fem.field import part_field
 from ....meshes import Boundary, Mesh
 from ....meshes.arrays import Indices
+from ....meshes.readers import NamedMesh
 from ..._errors import CaseError
 from ...inputs.schema import suggest
 from ..assembly import FixedMesh
@@ -45,8 +46,8 @@ class _Solid:
 class Model:
     """The `problem`, the `couplings` of its contacts, and the case's [[contact]] that each of those `serves`."""
 
-    def __init__(self, case: OwnMesh) -> None:
-        self.regions = regions = Regions(case)
+    def __init__(self, case: OwnMesh, mesh: NamedMesh) -> None:
+        self.regions = regions = Regions(case, mesh)
         self._case, self._axisymmetric = case, case.plane == "axisymmetric"
         shared = shared_sides(regions)
         surfaces = list(contact_surfaces(case, regions, shared))
@@ -69,7 +70,7 @@ class Model:
         self.problem = problem([coupling.contact for coupling in self.couplings])
         self._check_contacts()
         regions.warnings += [line for index, pair in enumerate(surfaces) for line in self._idle(index, pair)]
-        regions.warnings += adjustments(case, self.couplings, self.problem.size)
+        regions.warnings += adjustments(case, mesh, self.couplings, self.problem.size)
         groups = [
             (given.between, [own for own, served in enumerate(self.serves) if served == index])
             for index, given in enumerate(case.contact)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ....fem.bodies import element_of, incidence, jacobians
 from ....meshes.arrays import Array, Indices, Mask
 from ....meshes.cells import READABLE, CellType, cell_type
-from ....meshes.readers import SHAPELESS, Block, Formulation, Group
+from ....meshes.readers import SHAPELESS, Block, Formulation, Group, NamedMesh
 from ..._errors import CaseError
 from ...convergence import memory
 from ...inputs import units
@@ -41,16 +41,16 @@ class Region:
 class Regions:
     """`points` are in mm, and have as many coordinates as the case has dimensions."""
 
-    def __init__(self, case: OwnMesh) -> None:
-        self._mesh, self.warnings = case.mesh, list[str]()
+    def __init__(self, case: OwnMesh, mesh: NamedMesh) -> None:
+        self.mesh, self.warnings = mesh, list[str]()
         keys = [f"body.{index}.region" for index in range(len(case.body))]
-        groups = [find(self._mesh, body.region, key) for body, key in zip(case.body, keys, strict=True)]
-        sizes = [max((self._mesh.blocks[block].dimension for block, _ in group.cells), default=0) for group in groups]
+        groups = [find(self.mesh, body.region, key) for body, key in zip(case.body, keys, strict=True)]
+        sizes = [max((self.mesh.blocks[block].dimension for block, _ in group.cells), default=0) for group in groups]
         self.dimension = max(2, *sizes)
         for body, key, size in zip(case.body, keys, sizes, strict=True):
             if size < self.dimension:
                 wanted = "solid" if self.dimension == 3 else "plane or solid"
-                names = listed(self._mesh, body.region)
+                names = listed(self.mesh, body.region)
                 raise CaseError(f"{key}: {body.region!r} holds no {wanted} elements. {names}")
         self._check_plane(case)
         cells = [self._cells(group, key) for group, key in zip(groups, keys, strict=True)]
@@ -61,7 +61,7 @@ class Regions:
             self._region(body.region, own, key) for body, own, key in zip(case.body, cells, keys, strict=True)
         ]
         self._check_apart()
-        self.meaning = Boundaries(self._mesh, self.dimension, groups, self.warnings)
+        self.meaning = Boundaries(self.mesh, self.dimension, groups, self.warnings)
 
     def nodes(self, name: str, key: str) -> Indices:
         """Those of a boundary, of a set of nodes, or of a whole region. Linear faces may mark quadratic sides."""
@@ -111,7 +111,7 @@ class Regions:
     def _cells(self, group: Group, key: str) -> list[Block]:
         found = []
         for index, rows in group.cells:
-            block = self._mesh.blocks[index]
+            block = self.mesh.blocks[index]
             if block.dimension not in (self.dimension, SHAPELESS):
                 continue
             given = block.formulation
@@ -139,7 +139,7 @@ class Regions:
             )
 
     def _points(self, case: OwnMesh, used: Indices) -> Array:
-        points = self._mesh.points * units.LENGTH(f"1 {case.length_unit}")
+        points = self.mesh.points * units.LENGTH(f"1 {case.length_unit}")
         near = 1e-9 * np.ptp(points[used], axis=0).max()
         if self.dimension == 2 and np.ptp(points[used, 2]) > 1000 * near:
             raise CaseError("file: a plane mesh must lie in the plane of x and y. Shells are not supported")

@@ -1,0 +1,221 @@
+"""One plane body of a drawing: what holds and loads it, its singular corners, and its outline for the mesher."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....analytic.materials import Material, Plane
+from ....fem import Load, Support
+from ....meshes import Arc, Focus, Outline, Side
+from ....meshes.curves import Point, as_point
+from ....meshes.drawings.facing import Path
+from ....meshes.drawings.loops import DrawingError, Loop, Piece, at
+from ....meshes.drawings.sections import Section, covering
+from ....meshes.outline import Run, local_scale
+from ..._errors import CaseError
+from ..assembly import AXIS, Part
+from .body_keys import DrawnBody
+from .naming import named_side
+
+_SLACK = math.radians(0.5)  # by which a corner must pass the angle from which it is singular
+_CLEAR = 0.25  # of the size of a singular corner's surroundings: no peak is sought so near it
+
+
+@dataclass
+class PlaneBody:
+    """Its `supports` and `loads` act on a named side or point, or with None on all of its sides."""
+
+    section: Section
+    material: Material
+    plane: Plane
+    axisymmetric: bool
+    points: Mapping[str, Point]
+    supports: list[tuple[str | None, Support]] = field(default_factory=list)
+    loads: list[tuple[str | None, Load]] = field(default_factory=list)
+    weight: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, table: DrawnBody, key: str, plane: Plane, *, axisymmetric: bool) -> "PlaneBody":
+        try:
+            section = Section([chain.loop() for chain in table.all_chains])
+            section.check()
+        except DrawingError as error:
+            raise CaseError(f"{key}: {error}") from None
+        names = [{name.casefold() for name in piece.names} for piece in section.pieces]
+        size = float(section.sizes.max())
+        owners = [loop for loop in section.loops for _ in loop.pieces]
+        for name, point in ((name, own) for name, points in (table.sides or {}).items() for own in points):
+            if any(point[2:]):
+                raise CaseError(f"{key}.sides.{name}: the body is plane, so it has no z")
+            order, distances = section.nearest_piece(np.array(point[:2]))
+            whole = (
+                [index for index, own in enumerate(owners) if own is owners[order[0]]]
+                if _is_circle(owners[order[0]])
+                else []
+            )
+            rivals = ~np.isin(order, np.setdiff1d(whole, order[:1]))
+            for index in whole or [order[0]]:
+                named_side(order[rivals], distances[rivals], point, size, f"{key}.sides.{name}")
+                names[index].add(name.casefold())
+        renamed = iter(names)
+        section = Section(
+            [Loop([replace(own, names=frozenset(next(renamed))) for own in loop.pieces]) for loop in section.loops]
+        )
+        left = section.chords[section.chords[:, 0, 0].argmin(), 0]
+        if axisymmetric and left[0] < -1e-9 * size:
+            raise CaseError(f"{key}: an axisymmetric body turns about y, and this one crosses that axis at {at(left)}")
+        entries = [entry for chain in table.all_chains for entry in getattr(chain, "outline", ()) if entry.point]
+        points = {entry.point.casefold(): as_point(entry.to) for entry in entries}
+        if len(points) < len(entries) or points.keys() & set().union(*names):
+            raise CaseError(f"{key}: each named point needs a name that no other point or side has")
+        return cls(section, table.constants, plane, axisymmetric, points)
+
+    @property
+    def names(self) -> set[str]:
+        return {*self.points}.union(*(piece.names for piece in self.section.pieces))
+
+    def on_axis(self, piece: Piece) -> bool:
+        reach = np.abs(piece.curve.point(piece.chords)[:, 0]).max()
+        return bool(self.axisymmetric and reach < 1e-9 * self.section.sizes.max())
+
+    def held(self, piece: Piece) -> dict[int, float]:
+        """Each component of displacement that is given on a side."""
+        own = [support for name, support in self.supports if name is None or name in piece.names]
+        given = [(0, 0.0)] * self.on_axis(piece)
+        given += [(axis, value) for each in own for axis, value in enumerate(each.displacement) if value is not None]
+        return _agreed(given, piece.curve.point(piece.curve.length / 2))
+
+    @property
+    def mirrors(self) -> set[tuple[int, float]]:
+        """The axis and the position of each plane of symmetry that its supports make."""
+        found = set()
+        for piece in self.section.pieces:
+            if (axis := _normal_axis(piece)) is not None and self.held(piece) == {axis: 0}:
+                found.add((axis, float(piece.curve.point(0.0)[axis])))
+        return found
+
+    @cached_property
+    def foci(self) -> list[Focus]:
+        return self.section.foci(walls=not self.material.rigid)
+
+    @cached_property
+    def singular(self) -> list[Focus]:
+        """The corners at which the stress is unbounded, by Williams's wedge solutions, and any point that bears a force."""
+        borne = [self.points[name] for name, _ in (*self.supports, *self.loads) if name in self.points]
+        found = []
+        for loop in self.section.loops:
+            for index, after in enumerate(loop.pieces):
+                before, corner = loop.pieces[index - 1], after.curve.point(0.0)
+                here = [
+                    own
+                    for name, own in self.supports
+                    if math.dist(self.points.get(name or "", (np.inf,) * 2), corner) < 1e-9 * loop.length
+                ]
+                given = [
+                    (axis, value) for each in here for axis, value in enumerate(each.displacement) if value is not None
+                ]
+                _agreed([*self.held(before).items(), *self.held(after).items(), *given], corner)
+                at_point = any(math.dist(point, corner) < 1e-9 * loop.length for point in borne)
+                if at_point or self._unbounded(before, after, np.pi - loop.turns[index]):
+                    size = float(local_scale(corner[None], self.foci, self.section.scale)[0])
+                    size = min(size, before.curve.length, after.curve.length)
+                    found.append(Focus(as_point(corner), size, _CLEAR * size))
+        return [] if self.material.rigid else found
+
+    def _unbounded(self, before: Piece, after: Piece, angle: float) -> bool:
+        """For a corner with this angle inside it."""
+
+        def hold(piece: Piece) -> str:
+            axes = self.held(piece).keys()
+            return "free" if not axes else "roller" if {_normal_axis(piece)} == axes else "clamp"
+
+        holds, straight = {hold(before), hold(after)}, abs(angle - np.pi) < _SLACK
+        if holds == {"free", "clamp"}:
+            return angle > math.asin(min(math.sqrt(self.material.kolosov(self.plane) + 1) / 2, 1)) + _SLACK
+        if "roller" in holds:
+            return angle > np.pi / 2 + _SLACK and not (straight and len(holds) == 1)
+        ends = (before, before.curve.length), (after, 0.0)
+        shears = [
+            sum(np.dot(load.force, own.curve.tangent(s)) for name, load in self.loads if name in own.names)
+            for own, s in ends
+        ]
+        most = max((math.hypot(*load.force) for _, load in self.loads), default=0)
+        return angle > np.pi + _SLACK or (straight and abs(shears[0] - shears[1]) > 1e-3 * most)
+
+    def part(self, contacts: Mapping[str, tuple[Path, bool]], foci: Sequence[Focus]) -> Part:
+        """Each of its `contacts` is a path, and whether that is taken backwards."""
+        loops, runs, first = [], {}, 0
+        for number, loop in enumerate(self.section.loops):
+            paths = {label: own for label, own in contacts.items() if own[0].number == number}
+            ends = _snapped(loop, {label: path for label, (path, _) in paths.items()})
+            loops.append(loop := loop.cut([end for pair in ends.values() for end in pair]))
+            middles = loop.starts + np.array([piece.curve.length / 2 for piece in loop.pieces])
+            for label, (start, end) in ends.items():
+                along = (middles - start) % loop.length
+                runs[label] = Run(
+                    [first + int(i) for i in np.argsort(along) if along[i] < end - start], paths[label][1]
+                )
+            first += len(loop.pieces)
+        pieces = [piece for loop in loops for piece in loop.pieces]
+        sides = [Side(AXIS.boundary if self.on_axis(piece) else "side", piece.curve) for piece in pieces]
+        starts = np.array([piece.curve.point(0.0) for piece in pieces])
+
+        def placed(name: str | None, label: str) -> str:
+            if name in self.points:
+                index = int(np.linalg.norm(starts - self.points[name], axis=1).argmin())
+                sides[index] = replace(sides[index], start_name=f"point.{index}")
+                return f"point.{index}"
+            runs[label] = Run([index for index, piece in enumerate(pieces) if name is None or name in piece.names])
+            return label
+
+        supports = [replace(own, boundary=placed(name, own.boundary)) for name, own in self.supports]
+        loads = [replace(own, boundary=placed(name, own.boundary)) for name, own in self.loads]
+        short = covering(starts, np.array([3 * piece.curve.length for piece in pieces]), self.section.scale)
+        outline = Outline(sides, self.section.scale, [*self.foci, *short, *foci], self.singular, runs)
+        return Part(outline, self.material, supports, loads, joints=self._joints, weight=self.weight)
+
+    @cached_property
+    def _joints(self) -> list[Point]:
+        """Where the curvature jumps."""
+        found = []
+        for loop in self.section.loops:
+            for before, after in zip([loop.pieces[-1], *loop.pieces], loop.pieces, strict=False):
+                jump = np.linalg.norm(before.curve.turning(before.curve.length) - after.curve.turning(0.0))
+                found += [as_point(after.curve.point(0.0))] * bool(jump * loop.length > 1e-6)
+        return found
+
+
+def _agreed(given: Sequence[tuple[int, float]], place: np.ndarray) -> dict[int, float]:
+    if len(set(given)) > len(found := dict(given)):
+        raise CaseError(f"support: at {at(place)}, two supports, or one and the axis, give different displacements")
+    return found
+
+
+def _normal_axis(piece: Piece) -> int | None:
+    """Of a straight side that runs along x or y."""
+    curve = piece.curve
+    if isinstance(curve, Arc) and not curve.curvature and np.abs(curve.direction).min() < 1e-9:
+        return int(np.abs(curve.direction).argmin())
+    return None
+
+
+def _is_circle(loop: Loop) -> bool:
+    bends = [getattr(piece.curve, "curvature", 0.0) for piece in loop.pieces]
+    return bool(bends[0] and np.allclose(bends, bends[0], rtol=1e-9, atol=0) and np.abs(loop.turns).max() < 1e-6)
+
+
+def _snapped(loop: Loop, paths: Mapping[str, Path]) -> dict[str, tuple[float, float]]:
+    """The ends of each path, moved out to any vertex that lies near, so that no sliver is left."""
+    vertices, found = list(loop.starts), {}
+    for label, path in paths.items():
+        ends, spare = [], min(0.1 * path.length, (loop.length - path.length) / 2.1)
+        for way, end in ((-1, path.start), (1, path.start + path.length)):
+            beyond = way * ((np.array(vertices) - end + loop.length / 2) % loop.length - loop.length / 2)
+            near = beyond[(beyond > -2e-4 * path.length) & (beyond <= max(spare, 2e-4 * path.length))]
+            ends.append(end + way * (near[np.abs(near).argmin()] if len(near) else 0))
+            vertices.append(ends[-1])
+        found[label] = ends[0], ends[0] + loop.length if path.closed else ends[1]
+    return found
