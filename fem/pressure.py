@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from ..meshes.arrays import Array
-from ..meshes.curves import Curve
+from ..meshes.curves import Curve, nearest
 from .bodies._elements import GAUSS
 
 _RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
@@ -74,6 +74,13 @@ class Pressure:
     def arc_length(self, position: ArrayLike, body: str) -> Array:
         """Of a position, along one of the two bodies' own curves."""
         return np.interp(np.asarray(position, dtype=float), self.breaks, self._surfaces[body][1])
+
+    def position(self, point: ArrayLike, body: str) -> float:
+        """Of the place on one of the two bodies that is nearest to a point."""
+        curve, s = self._surfaces[body]
+        guess = s[np.linalg.norm(curve.point(s) - np.asarray(point), axis=1).argmin()]
+        way = 1 if s[-1] > s[0] else -1
+        return float(np.interp(nearest(curve, point, guess), s[::way], self.breaks[::way]))
 
     def element_size(self, position: float) -> float:
         return float(np.interp(position, (self.breaks[:-1] + self.breaks[1:]) / 2, np.diff(self.breaks)))

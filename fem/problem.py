@@ -110,6 +110,7 @@ class Contact:
 
     The contact normal is a mean of the two surfaces' normals. `track` names a body whose own normal is taken instead.
     That is needed where the other's curvature jumps, and it is displaced along the track by a good part of the width.
+    Where both curvatures jump, `flatter` takes the normal of whichever curve is the flatter at each place.
 
     Solids cannot stick. They slide along `first`'s section, or along a `direction` that is given for any points.
     A `window` of positions, as (least, most) across and then along, keeps the search for their contact small.
@@ -130,6 +131,7 @@ class Contact:
     direction: Callable[[Array], ArrayLike] | None = None
     window: Sequence[tuple[float, float]] | None = None
     interference: float = 0.0
+    flatter: bool = False
     endless: bool = False
     mirrors: Sequence["Mirror"] = ()
 

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, Indices
+from .curves import Placement
 from .outline import Focus
 
+_FAR = 1e5
 _LOCK = threading.Lock()
 
 # Every option that shapes the result is set, since a caller's own gmsh work may have changed it.
@@ -51,10 +53,14 @@ def triangulate(
 
     The first of its `rings` of corners is the outer one. A corner with one of the `scales` below the `largest` acts as a focus.
     """
-    unit = float(np.abs(polygon).max())
+    # gmsh keeps more digits near the origin, so that is where very small elements are put.
+    finest = min(foci, key=lambda focus: focus.scale, default=Focus((0.0, 0.0), 1.0))
+    origin = np.array(finest.centre) * (np.abs(finest.centre).max() > _FAR * finest.scale)
+    foci = [focus.placed(Placement(np.eye(2), origin)) for focus in foci]
+    unit = float(np.abs(polygon - origin).max())
     with own_model() as gmsh:
         model = gmsh.model
-        for tag, (x, y) in enumerate(polygon / unit, start=1):
+        for tag, (x, y) in enumerate((polygon - origin) / unit, start=1):
             model.geo.addPoint(x, y, 0, tag=tag)
         loops = [list(map(model.geo.addLine, ring + 1, np.roll(ring, -1) + 1)) for ring in rings]
         surface = model.geo.addPlaneSurface([model.geo.addCurveLoop(lines) for lines in loops])
@@ -80,7 +86,7 @@ def triangulate(
         raise MeshingError("gmsh could not fill the body's outline")
     index = np.zeros(tags.max() + 1, dtype=np.int64)
     index[tags] = np.arange(len(tags))
-    return np.vstack([polygon, inner.reshape(-1, 3)[:, :2] * unit]), index[triangles].reshape(-1, 3)
+    return np.vstack([polygon, inner.reshape(-1, 3)[:, :2] * unit + origin]), index[triangles].reshape(-1, 3)
 
 
 def _size_formula(

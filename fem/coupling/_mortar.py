@@ -7,14 +7,14 @@ has the same splines, so Coulomb's limit on each coefficient holds at every poin
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 from scipy import sparse
 
 from ...meshes.arrays import Array, Indices
-from ...meshes.curves import Curve
+from ...meshes.curves import Curve, curvature
 from ..bodies._elements import element_of
 from ..bodies._facets import incidence
 from ..errors import NoSolutionError
@@ -82,6 +82,9 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     pairs = pair(soft, stiff, s, weight, np.interp(s, partition, across))
     if not pairs.valid.all():
         raise NoSolutionError("the points of the two contact surfaces could not be paired")
+    if contact.flatter:
+        own = np.abs(curvature(soft.curve, s)) <= np.abs(curvature(stiff.curve, pairs.across))
+        pairs = replace(pairs, normal=np.where(own[:, None], soft.normal(s), -stiff.normal(pairs.across)))
     lengths = (half * _GAUSS_WEIGHTS).ravel() * (weight + (1 - weight) * pairs.rate)
     if problem.axisymmetric:
         lengths *= problem.girth(weight * soft.curve.point(s) + (1 - weight) * stiff.curve.point(pairs.across))

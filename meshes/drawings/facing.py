@@ -45,6 +45,12 @@ class Path:
         owners = np.unique(np.searchsorted(self.loop.starts, middles, side="right") - 1)
         return frozenset().union(*(self.loop.pieces[owner].names for owner in owners))
 
+    @property
+    def jointed(self) -> bool:
+        """Whether its curvature jumps anywhere."""
+        along = (self.loop.joints - self.start) % self.loop.length
+        return bool(np.any(self.closed | ((along > 1e-6 * self.length) & (along < (1 - 1e-6) * self.length))))
+
     def nearest(self, points: Array) -> Array:
         room = self.length if self.closed else -1e-10 * self.length
         curve = Trimmed(self.loop, self.start - room, self.length + 2 * room)

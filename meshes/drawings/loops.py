@@ -79,6 +79,12 @@ class Loop:
     def polygon(self) -> Array:
         return np.vstack([piece.curve.point(piece.chords[:-1]) for piece in self.pieces])
 
+    @cached_property
+    def joints(self) -> Array:
+        """The arc lengths at which its curvature jumps."""
+        ends = np.array([curvature(own.curve, [0, own.curve.length]) for own in self.pieces])
+        return np.asarray(self.starts[np.abs(ends[:, 0] - np.roll(ends[:, 1], 1)) * self.length > 1e-3])
+
     def turned(self, *, anticlockwise: bool) -> "Loop":
         arms = self.polygon - self.polygon[0]
         if (cross(arms, np.roll(arms, -1, axis=0)).sum() > 0) == anticlockwise:

@@ -140,7 +140,11 @@ class DrawingGauge(CurveGauge):
                 where = f"at {at(solved.peak.point)}, {names[0]} and {names[1]}"
                 found.append((gap * abs(bends.sum()) / 2, f"{where} are drawn {gap:.3g} mm apart. Draw them touching"))
                 slides = f"{where} slide by {slip:.3g} mm. Draw them where they come to rest, or add a support"
-                found.append((float(slip * np.abs(bends).max()) ** 2, slides))
+                given, bends = solved.contact, np.abs(bends)
+                turning = (
+                    bends[names.index(given.track)] if given.track else bends.min() if given.flatter else bends.max()
+                )
+                found.append((float(slip * turning) ** 2, slides))
         doubt, cause = max(found)
         return (
             doubt,

@@ -41,6 +41,7 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             # A peak moves with the whole contact, whose place has an error of its own.
             offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
+            shift *= abs(shift) < np.ptp(last.probes[name])  # a narrow peak at one edge does not follow the other
             change = fine(last.probes[name]) - coarse(last.probes[name] + shift)
             uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
         fastest = step ** -min(order, declared(name).order)

@@ -18,6 +18,7 @@ Spot = tuple[float, float, float]
 _PATCH = 0.4  # the scale along a patch, over the patch's half-length
 _POLE = 0.15  # the same on an axis of revolution, where the pressure bears so little load that it ripples most
 _EDGE = 0.1  # the scale at an edge, over the fineness times the length that shapes that edge
+_SHORTEST = 1e-5  # of a patch: the least stretch of it that is resolved
 _STICK_ZONES = 3
 _EDGE_ELEMENTS = 4  # of the smallest size, on either side of an edge
 
@@ -84,6 +85,9 @@ class Grading:
     def contacts(self, assembly: Assembly) -> Sequence[Contact]:
         return assembly.contacts
 
+    def joined(self, other: "Grading") -> "Grading":
+        return Grading({name: [*own, *other.foci[name]] for name, own in self.foci.items()}, self.wishes)
+
     def covers(self, wanted: "Grading") -> bool:
         """Whether a mesh made with this grading is nearly as fine as the `wanted` one asks."""
         return (bool(self.wishes) or not any(wanted.wishes.values())) and as_fine(self.foci, wanted.foci)
@@ -125,23 +129,40 @@ def _edge_spots(pressure: Pressure, halved: bool, longest: float, fineness: floa
     spots = []
     for patch, openings in zip(patches, pairwise(np.diff(ends)[::2]), strict=True):
         length = min(_half_length(pressure, halved, patch), longest)
+        seen = patch.end - patch.start > 3 * pressure.element_size(patch.peak_position)
         for position, free, opening in zip((patch.start, patch.end), patch.free, openings, strict=True):
             if free or position in pressure.run_off_ends:
-                near = min(opening, 2 * abs(position - patch.peak_position)) if free else length
+                near = min(opening, 2 * abs(position - _crest(pressure, patch, position))) if free and seen else length
                 spots.append(_edge_spot(position, float(np.clip(near, length / 20, length)), fineness))
     return spots
 
 
+def _crest(pressure: Pressure, patch: Patch, edge: float) -> float:
+    """The patch's peak, or any that is nearly as high and lies nearer to an edge."""
+    between = np.linspace(edge, patch.peak_position, 200)
+    values = pressure(between)
+    highest = np.maximum.accumulate(values)
+    fallen = np.flatnonzero((highest - values > 0.01 * highest) & (highest > 0.5 * patch.peak_pressure))
+    return float(between[values[: fallen[0]].argmax()]) if len(fallen) else patch.peak_position
+
+
 def _joint_spots(pressure: Pressure, joints: Sequence[tuple[str, Point]], fineness: float) -> list[Spot]:
-    """Discs where a surface's curvature jumps under a patch. The pressure is infinitely steep there."""
+    """Discs where a surface's curvature jumps under a patch. The pressure is infinitely steep there.
+
+    Where a patch only just passes one, as on a punch with a small corner, its peak lies in that short stretch.
+    """
     spots = []
     for (name, joint), patch in product(joints, pressure.patches):
-        positions = np.linspace(patch.start, patch.end, 2001)
-        distances = np.linalg.norm(pressure.point(positions, name) - joint, axis=1)
-        at = float(positions[distances.argmin()])
-        if patch.start < at < patch.end and distances.min() < (patch.end - patch.start) / 100:
-            length = max(min(at - patch.start, patch.end - at), (patch.end - patch.start) / 40)
-            spots.append(_edge_spot(at, length, fineness))
+        at, width = pressure.position(joint, name), patch.end - patch.start
+        size, edge = pressure.element_size(at), min((patch.start, patch.end), key=lambda end: abs(end - at))
+        if np.linalg.norm(pressure.point(at, name) - joint) > size / 100:
+            continue
+        if abs(edge - at) < max(width / 20, 3 * size) and patch.free[edge == patch.end]:
+            length = max(abs(edge - at), size / 2, _SHORTEST * width)
+            spots += [_edge_spot(place, length, fineness) for place in (at, edge)]
+            spots.append(((at + edge) / 2, _PATCH * length / 2, length / 2))
+        elif patch.start < at < patch.end:
+            spots.append(_edge_spot(at, max(abs(edge - at), width / 40), fineness))
     return spots
 
 

@@ -23,6 +23,7 @@ from .solid_grading import SolidGrading
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
+_PATIENCE = 3  # remeshes, after which each also keeps the foci of the last, so that two cannot take turns
 _PER_NODE = 3 * 0.72  # unknowns of a solid, many of whose nodes are tied to others
 _THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
 
@@ -108,11 +109,13 @@ def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
     fineness = scheme.coarsest
     grading: Any = (SolidGrading if assembly.solid else Grading).first(assembly, fineness)
     while True:
-        for _ in range(MOST_REMESHES):
+        for attempt in range(MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
             used, grading = grading, grading.after(assembly, solution, fineness)
             if used.covers(grading):
                 break
+            if attempt >= _PATIENCE and isinstance(grading, Grading):
+                grading = grading.joined(used)
         else:
             raise NoSolutionError("the edges of the contact kept moving from mesh to mesh")
         yield solution
@@ -121,9 +124,13 @@ def solutions(case: Case, assembly: Assembly) -> Iterator[Solution]:
 
 
 def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | SolidGrading) -> Solution:
-    # A rigid body's mesh is only drawn: the solver uses its exact surface.
-    coarsest, elastic = Scheme.of(assembly).coarsest, assembly.elastic
-    bodies = {name: grading.body(assembly, name, fineness if name in elastic else coarsest) for name in assembly.parts}
+    # A rigid body's mesh is only drawn: the solver uses its exact surface. But a loose one may spin far, and
+    # its nodes carry that motion.
+    coarsest, elastic, loose = Scheme.of(assembly).coarsest, assembly.elastic, isinstance(assembly, Drawn)
+    bodies = {
+        name: grading.body(assembly, name, fineness if loose or name in elastic else coarsest)
+        for name in assembly.parts
+    }
     if assembly.solid:
         wanted = memory.needed(_PER_NODE * len(bodies[name].mesh.points) for name in elastic)
         if wanted > memory.available():
@@ -133,13 +140,5 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
     increments = round(_INCREMENTS * coarsest / fineness)
     contacts, turned = grading.contacts(assembly), case.axisymmetric or assembly.revolved
     return solve(
-        Problem(
-            bodies,
-            contacts,
-            assembly.mirrors,
-            "strain" if turned else case.plane_law,
-            increments,
-            turned,
-            isinstance(assembly, Drawn),
-        )
+        Problem(bodies, contacts, assembly.mirrors, "strain" if turned else case.plane_law, increments, turned, loose)
     )

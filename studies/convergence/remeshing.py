@@ -14,7 +14,7 @@ from .levels import MOST_REMESHES, Scheme
 from .locking import solve_fixed
 from .solid_gauge import SolidGauge
 
-_PATCH = 0.6  # the scale over a patch, over its least half-width
+_PATCH = 0.5  # the scale over a patch, over its least half-width
 _MOST_BALLS = 150
 
 

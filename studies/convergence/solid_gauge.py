@@ -27,8 +27,11 @@ from .locking import Solved
 from .survey import Survey
 
 _REACHES = (2.0, 2.8)  # elements: of the fit round a peak, and of a wider one
-_STIFFNESS = 0.12  # the relative error in pressure and size, over the square of an element in half-widths
-_TAIL = np.linspace(0.04, 0.35, 8)  # shares of the force, beyond the places from which an edge is extrapolated
+_STIFFNESS, _SHRINKING = (
+    0.2,
+    0.45,
+)  # the relative errors in pressure and size, over the square of an element in half-widths
+_TAIL = np.linspace(0.02, 0.5, 30)  # shares of the force, beyond the places from which an edge is extrapolated
 _CLEAR = 0.06  # of a body's size: no peak is sought so near a singular edge
 
 
@@ -137,7 +140,7 @@ class SolidGauge(FacetGauge):
             peaks[name] = stress_peak(self.solution.fields[name], tresca, lambda points: reach - patch.query(points)[0])
         self.shear_body = max(peaks, key=lambda name: peaks[name].value)
         peak, self.shear_on_limit = peaks[self.shear_body], peaks[self.shear_body].on_limit
-        return {"max_shear": (peak.value, max(peak.spread, peak.value * level.unevenness["semi_minor"] / reach))}
+        return {"max_shear": (peak.value, max(peak.spread, peak.value * level.unevenness["semi_minor"] / reach / 1.5))}
 
 
 def _loaded(contact: FacetContact) -> tuple[Array, Array, Array]:
@@ -185,7 +188,8 @@ def _readings(contact: FacetContact, *, sized: bool) -> dict[str, Reading]:
     )
     readings = {"peak_pressure": (peaks[1], max(abs(peaks[2] - peaks[1]), stiffness * peaks[1]))}
     return readings | {
-        name: (half, stiffness * half) for name, half in zip(("semi_major", "semi_minor"), halves or (), strict=False)
+        name: (half, _SHRINKING / _STIFFNESS * stiffness * half)
+        for name, half in zip(("semi_major", "semi_minor"), halves or (), strict=False)
     }
 
 

@@ -48,7 +48,7 @@ class Survey:
                     peak = StressPeak(float(nodal.max()), own.points[nodal.argmax()], 0, False, _WILD * nodal.max())
                 self._places[name], cusp = peak.point, self.hidden(name, peak.point)
                 found[f"{name}: max_von_mises"] = peak.value, max(peak.spread, cusp)
-                self.cusped += [f"{name}: max_von_mises"] * (cusp > peak.spread)
+                self.cusped += [f"{name}: max_von_mises"] * bool(cusp > peak.spread)
         for index, (name, point) in enumerate(self.probes):
             own, place = self.solution.fields[name], np.array(point)
             moved = own.displacement_at(place)

@@ -1,6 +1,7 @@
 """A solid or hollow ball in a close spherical seat: a whole cavity, or a cup."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import model_validator
@@ -61,7 +62,7 @@ class BallInSocket(Case):
         }
         return Assembly(
             parts,
-            [touching("ball", "socket", self.friction)],
+            [replace(touching("ball", "socket", self.friction), track="ball" if joints else None)],
             socket.radius,
             min(pair.rough_half_width(), socket.radius * math.radians(socket.rim_angle)),
             [AXIS],

@@ -96,6 +96,8 @@ def assembly_of(case: "Profile") -> Assembly:
     origin = 0.0, (-1) ** first * float(height(np.zeros(1))[0] - height(np.array(layout.touch)))
     rough = [(max(start, 0) if halved else start, end) for start, end in layout.patches if end > 0 or not halved]
     contact = touching("body1", "body2", case.friction, case.sliding)
+    plain = [name for name, body in case.bodies.items() if body.shape.shape == "round"]
+    contact = replace(contact, track=plain[0] if len(plain) == 1 else None, flatter=not plain)
     blocks = any(body.width or body.depth for body in case.bodies.values())
     assembly = Assembly(
         parts,

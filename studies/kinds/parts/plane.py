@@ -279,11 +279,14 @@ class PlaneParts:
         first, second = sorted(contact.bodies, key=list(self._bodies).index)
         if given and first not in self._names.owners(given.between[0], "")[0]:
             first, second = second, first
+        plain = [name for name, path in zip(contact.bodies, (own, other), strict=True) if not path.jointed]
         touch = Touch(
             (first, label),
             (second, label),
             case.friction if given is None or given.friction is None else given.friction,
             origin=as_point(point),
+            track=plain[0] if len(plain) == 1 else None,
+            flatter=not plain,
             interference=given.interference if given else 0.0,
             mirrors=list(mirrors.values()),
             rough=[as_point(ends) for ends in rough],
@@ -302,10 +305,13 @@ class PlaneParts:
         near = 1e-7 * own.length
         for axis, position in () if own.closed else planes[0]:
             if all(any(axis == other and abs(position - place) < near for other, place in each) for each in planes):
-                offsets = own.loop.point(contact.facing.s[[0, -1]])[:, axis] - position
-                for way, end, offset in zip((1, -1), contact.facing.s[[0, -1]], offsets, strict=True):
-                    if abs(offset) < near and abs(own.loop.tangent(end)[1 - axis]) < 1e-6:
-                        found[way, float(end)] = Mirror("", axis, position)
+                for way, end in ((1, own.start), (-1, own.start + own.length)):
+                    inside = end + way * 1e-10 * own.length
+                    if (
+                        abs(own.loop.point(inside)[axis] - position) < near
+                        and abs(own.loop.tangent(inside)[1 - axis]) < 1e-6
+                    ):
+                        found[way, end] = Mirror("", axis, position)
         return found
 
 
@@ -323,9 +329,9 @@ def _round_its_pressure(contact: _Contact, pressure: Pressure) -> _Contact:
     else:
         middle = float(np.average(s, weights=weights))
     from_middle = ((s - middle + period / 2) % period - period / 2 if path.closed else s - middle).reshape(-1, 400)
-    # The first touch is known exactly, and is the middle if the pressure lies evenly round it.
+    # The first touch is known exactly, so positions start there if they can. A pin may settle anywhere round its hole.
     shift = (contact.facing.touch - middle + period / 2) % period - period / 2
-    shift *= abs(shift) < 2e-3 * np.ptp(from_middle)
+    shift *= abs(shift) < 2e-3 * np.ptp(from_middle) if path.closed else from_middle.min() <= shift <= from_middle.max()
     return replace(
         contact, middle=middle + shift, rough=[(own.min() - shift, own.max() - shift) for own in from_middle]
     )

@@ -14,14 +14,14 @@ from ....meshes.curves import Point, as_point
 from ....meshes.drawings.facing import Path
 from ....meshes.drawings.loops import DrawingError, Loop, Piece, at
 from ....meshes.drawings.sections import Section, covering
-from ....meshes.outline import Run, local_scale
+from ....meshes.outline import Run
 from ..._errors import CaseError
 from ..assembly import AXIS, Part
 from .body_keys import DrawnBody
 from .naming import named_side
 
 _SLACK = math.radians(0.5)  # by which a corner must pass the angle from which it is singular
-_CLEAR = 0.25  # of the size of a singular corner's surroundings: no peak is sought so near it
+_SHARP, _CLEAR = 0.05, 0.25  # of a singular corner's surroundings: its scale, and how near it no peak is sought
 
 
 @dataclass
@@ -120,9 +120,9 @@ class PlaneBody:
                 _agreed([*self.held(before).items(), *self.held(after).items(), *given], corner)
                 at_point = any(math.dist(point, corner) < 1e-9 * loop.length for point in borne)
                 if at_point or self._unbounded(before, after, np.pi - loop.turns[index]):
-                    size = float(local_scale(corner[None], self.foci, self.section.scale)[0])
-                    size = min(size, before.curve.length, after.curve.length)
-                    found.append(Focus(as_point(corner), size, _CLEAR * size))
+                    others = self.section.nearest_piece(corner)[1][2:]
+                    size = min(before.curve.length / 2, after.curve.length / 2, *others)
+                    found.append(Focus(as_point(corner), _SHARP * size, _CLEAR * size))
         return [] if self.material.rigid else found
 
     def _unbounded(self, before: Piece, after: Piece, angle: float) -> bool:
@@ -175,17 +175,8 @@ class PlaneBody:
         loads = [replace(own, boundary=placed(name, own.boundary)) for name, own in self.loads]
         short = covering(starts, np.array([3 * piece.curve.length for piece in pieces]), self.section.scale)
         outline = Outline(sides, self.section.scale, [*self.foci, *short, *foci], self.singular, runs)
-        return Part(outline, self.material, supports, loads, joints=self._joints, weight=self.weight)
-
-    @cached_property
-    def _joints(self) -> list[Point]:
-        """Where the curvature jumps."""
-        found = []
-        for loop in self.section.loops:
-            for before, after in zip([loop.pieces[-1], *loop.pieces], loop.pieces, strict=False):
-                jump = np.linalg.norm(before.curve.turning(before.curve.length) - after.curve.turning(0.0))
-                found += [as_point(after.curve.point(0.0))] * bool(jump * loop.length > 1e-6)
-        return found
+        joints = [as_point(point) for loop in self.section.loops for point in loop.point(loop.joints)]
+        return Part(outline, self.material, supports, loads, joints=joints, weight=self.weight)
 
 
 def _agreed(given: Sequence[tuple[int, float]], place: np.ndarray) -> dict[int, float]:

@@ -3,7 +3,7 @@
 import math
 
 import gmsh
-import numpy as np
+from drawings import moved
 
 
 def write_step(path, build, unit=None):
@@ -19,27 +19,6 @@ def write_step(path, build, unit=None):
     if unit:
         path.write_text(path.read_text().replace(".MILLI.", unit))
     return str(path)
-
-
-def moved(case, degrees, shift):
-    """A plane drawing, turned and then shifted. Its supports must hold both directions."""
-    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-
-    def turned(vector):
-        return np.array([[cos, -sin], [sin, cos]]) @ vector
-
-    def walk(value, key=None):
-        if key in ("to", "centre", "at"):
-            return (turned(value) + shift).tolist()
-        if key == "force":
-            return turned(value).tolist()
-        if key == "displacement":
-            return dict(zip("xy", turned([value["x"], value["y"]]).tolist(), strict=True))
-        if isinstance(value, dict):
-            return {name: walk(own, name) for name, own in value.items()}
-        return [walk(own) for own in value] if isinstance(value, list) else value
-
-    return walk(case)
 
 
 def polygon(*corners, **names):
