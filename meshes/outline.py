@@ -91,3 +91,13 @@ def local_scale(points: Array, foci: Sequence[Focus], largest: float) -> Array:
     ).swapaxes(0, 1)
     beyond = np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2) - radius
     return np.asarray((scale + np.maximum(beyond, 0)).min(axis=0, initial=largest))
+
+
+def covering(points: Array, wanted: Array, largest: float) -> list[Focus]:
+    """Few discs that give nearly the `wanted` scale at each of some points."""
+    foci, given = list[Focus](), np.full(len(points), largest)
+    while (coarse := given > 1.3 * wanted).any():
+        index = np.where(coarse, wanted, np.inf).argmin()
+        foci.append(Focus(as_point(points[index]), float(wanted[index]), float(wanted[index])))
+        given = np.minimum(given, np.maximum(np.linalg.norm(points - points[index], axis=1), wanted[index]))
+    return foci

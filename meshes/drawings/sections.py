@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Indices, Mask
-from ..curves import as_point, cross, curvature, nearest
-from ..outline import Focus
+from ..curves import cross, curvature, nearest
+from ..outline import Focus, covering
 from .loops import DrawingError, Loop, Piece, at
 
 MOST_FOCI = 500
@@ -106,19 +106,10 @@ class Section:
                 count = int(np.clip(1.5 * piece.curve.length / np.median(wanted), count, 600))
             places.append(points)
             scales.append(wanted)
-        return covering(np.vstack(places), np.concatenate(scales), self.scale)
-
-
-def covering(points: Array, wanted: Array, largest: float) -> list[Focus]:
-    """Few discs that give nearly the `wanted` scale at each of some points."""
-    foci, given = list[Focus](), np.full(len(points), largest)
-    while (coarse := given > 1.3 * wanted).any():
-        index = np.where(coarse, wanted, np.inf).argmin()
-        foci.append(Focus(as_point(points[index]), float(wanted[index]), float(wanted[index])))
-        given = np.minimum(given, np.maximum(np.linalg.norm(points - points[index], axis=1), wanted[index]))
+        foci = covering(np.vstack(places), np.concatenate(scales), self.scale)
         if len(foci) > MOST_FOCI:
             raise DrawingError(f"it has too many thin walls or small features to mesh, as at {at(foci[0].centre)}")
-    return foci
+        return foci
 
 
 def crossings(chords: Array, near: float) -> tuple[Indices, Indices, Array]:

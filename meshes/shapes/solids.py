@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..curves import Arc
-from ..outline import Outline
+from ..outline import Focus, Outline, covering
 from ..sweep import Sweep
 from . import round_bodies as shapes
 
@@ -17,6 +17,8 @@ Drop = Callable[[Array], Array]
 Crown = Literal["straight", "circular", "logarithmic"]
 
 LOGARITHMIC = 0.99  # keeps Lundberg's profile finite at the ends
+_FLANK = math.radians(10)
+_UNEVEN, _TOUCHES = 0.1, 8  # a crown's third difference that counts, and the drop out to which it may touch
 _THINNEST = 0.45  # of a barrel's radius, where it is cut off
 _WIDEST = 1.1  # radians of a curved meridian, on either side
 
@@ -34,6 +36,46 @@ def crown(shape: Crown, drop: float, length: float) -> Drop:
 
     profiles: dict[Crown, Drop] = {"straight": np.zeros_like, "circular": circular, "logarithmic": logarithmic}
     return profiles[shape]
+
+
+def flat_crown(flat: float, radius: float, corner_radius: float, length: float) -> Drop:
+    """A `flat`, an arc, and a rounded corner. No load reaches far round that, so its flank is carried on straight."""
+    half, bend = (length - flat) / 2, 1 / radius
+    start = (half - corner_radius) / (1 - bend * corner_radius)  # of the corner, from the end of the flat
+    turn = math.asin(bend * start)
+    steepest = max(turn, _FLANK)
+
+    def sag(along: Array, bend: float) -> Array:
+        return np.asarray(bend * along**2 / (1 + np.sqrt(1 - (bend * along) ** 2)))
+
+    def drop(z: Array) -> Array:
+        along = np.maximum(np.abs(z) - flat / 2, 0)
+        if not corner_radius:
+            return sag(along, bend)
+        first, last = corner_radius * math.sin(turn), corner_radius * math.sin(steepest)
+        beyond = np.maximum(along - start, 0) + first
+        corner = sag(np.minimum(beyond, last), 1 / corner_radius) - sag(np.array(first), 1 / corner_radius)
+        return np.asarray(
+            sag(np.minimum(along, start), bend) + corner + math.tan(steepest) * np.maximum(beyond - last, 0)
+        )
+
+    return drop
+
+
+def crown_foci(drop: Drop, start: float, end: float, sunk: float, half_width: float) -> list[Focus]:
+    """Where a crown departs from a parabola by a share of how far the load has `sunk` into the bodies."""
+    z = np.linspace(start, end, 2001)
+    wanted, heights = np.full(len(z), np.inf), drop(z)
+    for width in np.geomspace((end - start) / 8, min(half_width / 2, (end - start) / 16), 12):
+        uneven = np.abs(
+            np.diff(
+                [drop(np.clip(z, start + 1.5 * width, end - 1.5 * width) + k * width) for k in (-1.5, -0.5, 0.5, 1.5)],
+                3,
+                axis=0,
+            )[0]
+        )
+        wanted[(uneven > _UNEVEN * sunk) & (heights < heights.min() + _TOUCHES * sunk)] = 1.5 * width
+    return covering(np.column_stack([z, 0 * z]), wanted, end - start)
 
 
 def prism(length: float, lift: Drop, *, half: bool) -> Sweep:

@@ -17,6 +17,7 @@ FEWEST_LEVELS = 3
 _SAFETY = 1.25  # Roache's factor for a grid convergence index from three meshes
 _SLOWEST = 0.8
 _RIPPLES = 2  # root mean squares
+_PLAINLY = 3
 _ROUND_OFF = 1e-9
 
 
@@ -41,9 +42,10 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             # A peak moves with the whole contact, whose place has an error of its own.
             offsets = [level.values.get("contact_offset") or 0 for level in levels[-2:]]
             shift = (offsets[0] - offsets[1]) * (name == "peak_pressure")
-            shift *= abs(shift) < np.ptp(last.probes[name])  # a narrow peak at one edge does not follow the other
-            change = fine(last.probes[name]) - coarse(last.probes[name] + shift)
-            uneven = max(_RIPPLES * float(np.sqrt(np.mean(change**2))), floor, uneven)
+            changes = [fine(last.probes[name]) - coarse(last.probes[name] + own) for own in (shift, 0)]
+            moved, anchored = (float(np.sqrt(np.mean(change**2))) for change in changes)
+            # But one that is plainly tied to a corner of the profile stays, when the far edge moves.
+            uneven = max(_RIPPLES * (anchored if _PLAINLY * anchored < moved else moved), floor, uneven)
         fastest = step ** -min(order, declared(name).order)
         to_come = trend(history[0], history[1], history[2], fastest)
         # Changes that are no larger than a mesh's own unevenness are then scatter, and no trend.

@@ -62,7 +62,14 @@ class SolidGauge(FacetGauge):
 
     def details(self, station: Station) -> dict[str, Any]:
         details = super().details(station)
-        return {key: details[key] for key in ("pressure", "fields")}
+        table = dict(details["pressure"])
+        for group, (_, (index, *_)) in enumerate(self.groups):
+            for name, model in self.models(index).items():
+                halves = model.quantities.get("semi_major", 1), model.quantities.get("semi_minor", 0)
+                if model.pressure and halves[1] > 0.98 * halves[0]:  # a position is a distance from the centre
+                    curve = model.pressure(table["position_mm"]) * (table["contact"] == group)
+                    table[f"{name}_MPa"] = table.get(f"{name}_MPa", 0) + curve
+        return {"pressure": table, "fields": details["fields"]}
 
     def surveyed(self, estimates: Mapping[str, Estimate]) -> dict[str, Any]:
         return self._survey.details(estimates)

@@ -111,7 +111,7 @@ class CamButt(Dimensioned, Case):
     @model_validator(mode="after")
     def _keep_an_edge(self) -> "CamButt":
         self.solid_only({"butt.crown": self.butt.crown not in (None, "straight")})
-        if (drop := self.butt.drop(self.line_load, self._modulus)) > self.butt.length / 10:
+        if (drop := self.butt.drop(self.line_load, self._modulus, self.butt.length)) > self.butt.length / 10:
             raise WrongKeyError("butt.crown_drop", f"{drop:.3g} is too deep. Keep it under {self.butt.length / 10:.3g}")
         return self
 
@@ -152,13 +152,16 @@ class CamButt(Dimensioned, Case):
             "allowable_shear": allowed,
             "passes": bool(shear <= allowed),
         }
-        if drop := self.butt.drop(self.line_load, self._modulus):
+        if drop := self.butt.drop(self.line_load, self._modulus, self.butt.length):
             rating["crown_drop"] = drop
         if fem and (found := fem.cam_shear) and found.value and found.error is not None:
             clear = abs(found.value - allowed) > found.error
             rating["shear_deviation"] = float(shear) / found.value - 1
             rating["fem_passes"] = found.value < allowed if clear else None
         return rating
+
+    def notes(self) -> list[str]:
+        return self.butt.crown_notes("butt")
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         shear = (fem.cam_shear.value or 0) if fem and fem.cam_shear else self.rating(None)["shear"]
@@ -180,11 +183,11 @@ class CamButt(Dimensioned, Case):
         return self.butt.profile(self.butt.length, self.line_load, self._modulus)
 
     def _solid(self) -> Assembly:
-        sweeps = {
-            "butt": solids.prism(self.butt.length, self._profile, half=True),
-            "cam": solids.prism(self.cam.width or self.butt.length, np.zeros_like, half=True),
-        }
-        return self._section().swept(sweeps, self._length)
+        butt, section = self.butt, self._section()
+        edge = solids.prism(butt.length, self._profile, half=butt.even)
+        edge = butt.along(edge, butt.length, self.line_load, self._modulus, section.rough_half_width)
+        cam = solids.prism(self.cam.width or butt.length, np.zeros_like, half=butt.even)
+        return section.swept({"butt": edge, "cam": replace(cam, foci=edge.foci)}, self._length)
 
     def _section(self) -> Assembly:
         butt, radius = self.butt, self.cam.radius

@@ -104,14 +104,17 @@ class RollerInTooth(Dimensioned, RoundCase):
         drop = roller.profile(length, self.line_load, self._modulus)
         # Tilted teeth start far enough apart just to touch the roller.
         back = -float(self._gap(min(self._lengths) * np.linspace(-0.5, 0.5, 2001)).min())
+        half = roller.even and not slope
+        turned = solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=half)
         sweeps = {
-            "roller": solids.crowned_roller(roller.radius, roller.bore_radius, length, drop, half=not slope),
-            "tooth": solids.prism(tooth_length, lambda z: slope * z - back, half=not slope),
-            "opposite tooth": solids.prism(tooth_length, lambda z: back - slope * z, half=not slope),
+            "roller": roller.along(turned, length, self.line_load, self._modulus, section.rough_half_width),
+            "tooth": solids.prism(tooth_length, lambda z: slope * z - back, half=half),
+            "opposite tooth": solids.prism(tooth_length, lambda z: back - slope * z, half=half),
         }
+        sweeps = {name: replace(own, foci=sweeps["roller"].foci) for name, own in sweeps.items()}
         solid = section.swept(sweeps, min(self._lengths))
         # Tilted teeth would squeeze the roller out along its axis.
-        held = replace(solid.parts["roller"], supports=[Support("rim", (None, None, 0.0))] * bool(slope))
+        held = replace(solid.parts["roller"], supports=[Support("rim", (None, None, 0.0))] * (not half))
         return replace(solid, parts={**solid.parts, "roller": held})
 
     @property
@@ -133,7 +136,7 @@ class RollerInTooth(Dimensioned, RoundCase):
 
     @property
     def _drop(self) -> float:
-        return self.roller.drop(self.line_load, self._modulus)
+        return self.roller.drop(self.line_load, self._modulus, self._lengths[0])
 
     def _section(self) -> Assembly:
         roller, tooth = self.roller, self.tooth
@@ -182,6 +185,9 @@ class RollerInTooth(Dimensioned, RoundCase):
         if self.dimension == 2:
             return models
         return crowned(models, pair, self._gap, min(self._lengths))
+
+    def notes(self) -> list[str]:
+        return self.roller.crown_notes("roller")
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))

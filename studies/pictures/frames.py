@@ -71,10 +71,10 @@ def frames_of(result: Result, assembly: Assembly | None) -> dict[str, Frame]:
         return {"contact": replace(zone, half_sizes=np.array([reach, 0.8 * reach, length])), "assembly": whole}
     # A contact that wraps round a body needs less room beside it than a narrow one.
     near = _widened(zone, 2.4, most=max(0.9 * radius, 0.5 * radius + 0.75 * math.hypot(*zone.half_sizes)))
-    if assembly and whole.half_sizes.max() > assembly.shown:
+    whole = _widened(whole, 1.04)
+    if assembly and whole.half_sizes[1] > assembly.shown:
         seen = np.clip(everything, zone.centre - assembly.shown, zone.centre + assembly.shown)
-        whole = _around(seen, zone.axes, whole=True, title="round the contact")
-    whole = _widened(whole, 1.04) if whole.title != "round the contact" else _widened(whole, 1)
+        whole = _widened(_around(seen, zone.axes, whole=True, title="round the contact"), 1.04)
     fits = 0 < near.half_sizes[1] < whole.half_sizes[1]
     frames = {"contact": near if fits else Frame(whole.centre, whole.axes, whole.half_sizes)}
     for name in [name for name, part in assembly.parts.items() if part.close_up] if assembly else ():

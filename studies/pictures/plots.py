@@ -1,6 +1,6 @@
 """Line plots of a result: pressure along the contact, stress against depth, and convergence."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -13,7 +13,6 @@ from ...fem import Field
 from ...meshes.arrays import Array
 from .._quantities import QUANTITIES
 from .._result import ModelResult, Result
-from ..kinds import Assembly
 from ..output.wording import model_name, position_label
 from .colours import SERIES, STYLES, styles
 from .contacts import at_nodes, contact_of, exact_assembly, nodes_of, pressure_title
@@ -24,6 +23,8 @@ from .solid_plots import line_plot, map_plot, semi_axes
 _COMPONENTS = (("Along the surface", "#0072b2"), ("Normal to it", "#d55e00"), ("Maximum shear", "#000000"))
 _CONVERGING = ("peak_pressure", "half_width", "semi_major", "max_shear", "centre_pressure")
 _MOST_PANELS = 6
+#: Into a body: its name, the fields on the way, the start, the direction, a tangent to the surface, and the depths.
+_Line = tuple[str, Sequence[str], Array, Array, Array, Array]
 
 
 def plots(result: Result) -> Figures:
@@ -40,8 +41,11 @@ def plots(result: Result) -> Figures:
         yield "cycle.png", cycle_plot(result)
     elif len(result.points) > 1 and (result.fem or any(model.peak_pressure for model in result.models.values())):
         yield "positions.png", positions_plot(result)
-    if result.fields and exact_assembly(result):
-        yield "depth.png", depth_plot(result)
+    if result.fields and result.fem and not result.fem.basis:
+        if not at_nodes(result) or (
+            result.fem.peak_pressure.value and (result.fem.half_width or result.fem.semi_minor)
+        ):
+            yield "depth.png", depth_plot(result)
         if any(map(result.refinement[-1].get, _CONVERGING)):
             yield "convergence.png", convergence_plot(result)
 
@@ -55,13 +59,21 @@ def pressure_plot(result: Result) -> Figure:
     for axes, index in zip(panels, shown, strict=True):
         rows = slice(None) if index is None else result.pressure["contact"] == index
         table = {name: values[rows] for name, values in result.pressure.items()}
-        _draw_curves(axes, result, table, "_MPa", governs=index == worst)
+        _draw_curves(
+            axes, result, table, "_MPa", _models_of(result, index, governs=index == worst), governs=index == worst
+        )
         if index is not None and result.contacts[index].stick_share is not None:
-            _draw_nodal_friction(axes, table)
+            _draw_nodal_friction(axes, table, _dots(table) if _dotted(result) else "-")
         if index == worst:
             _draw_laid_curves(axes, result)
         top = 1.06 * max(axes.dataLim.y1, 0) or 1
-        if result.fem and result.fem.peak_pressure.singular and index is None and not result.pressure_map:
+        if (
+            result.fem
+            and result.fem.peak_pressure.singular
+            and not _dotted(result)
+            and not result.pressure_map
+            and index == worst
+        ):
             # The mesh alone sets the height of the spike, so it is left to run off the top.
             mean = float(np.average(table["fem_MPa"], weights=np.gradient(table["position_mm"])))
             top = 1.1 * max([3 * mean, *(model.peak_pressure or 0 for model in result.models.values())])
@@ -73,7 +85,7 @@ def pressure_plot(result: Result) -> Figure:
 
 def traction_plot(result: Result) -> Figure:
     figure, (axes,) = chart()
-    _draw_curves(axes, result, result.pressure, "_traction_MPa")
+    _draw_curves(axes, result, result.pressure, "_traction_MPa", result.models)
     if "fem_sticks" in result.pressure and (assembly := exact_assembly(result)):
         position, limit = result.pressure["position_mm"], assembly.contacts[0].friction * result.pressure["fem_MPa"]
         axes.plot(position, limit, position, -limit, color="grey", lw=1, zorder=1)
@@ -85,18 +97,35 @@ def traction_plot(result: Result) -> Figure:
     return figure
 
 
-def _draw_curves(axes: Axes, result: Result, table: Mapping[str, Array], suffix: str, *, governs: bool = True) -> None:
-    """Every column of the table that has this suffix, against position. Models are of the contact that `governs`."""
+def _models_of(result: Result, index: int | None, *, governs: bool) -> Mapping[str, ModelResult]:
+    return (result.models if governs else {}) | ({} if index is None else result.contacts[index].models)
+
+
+def _dotted(result: Result) -> bool:
+    """Whether the pressure is known only at nodes, and not as a curve."""
+    return at_nodes(result) and bool(result.fem and (result.fem.basis or "z_mm" in result.pressure))
+
+
+def _draw_curves(
+    axes: Axes,
+    result: Result,
+    table: Mapping[str, Array],
+    suffix: str,
+    models: Mapping[str, ModelResult],
+    *,
+    governs: bool = True,
+) -> None:
+    """Every column of the table that has this suffix, against position. Laid curves are of the contact that `governs`."""
     position, angle = table["position_mm"], table.get("angle_deg")
     shown = np.zeros(len(position), dtype=bool)
-    for name, (colour, dashes) in styles(result.models).items():
-        if name + suffix not in table or not (governs or name == "fem"):
+    for name, (colour, dashes) in styles(models).items():
+        if name + suffix not in table or name not in ("fem", *models):
             continue
-        if name == "fem" and at_nodes(result):
+        if name == "fem" and _dotted(result):
             axes.plot(position, table[name + suffix], _dots(table), color=colour, ms=4, label="Pressure at the nodes")
             shown |= np.convolve(table["fem_MPa"], np.ones(7))[3:-3] > 0  # with three nodes beyond each edge
             continue
-        label = model_name(name) + (f": {result.models[name].verdict}" if result.fem and name != "fem" else "")
+        label = model_name(name) + (f": {models[name].verdict}" if result.fem and name != "fem" else "")
         width = 2.6 if name == "fem" else 1.6
         axes.plot(position, table[name + suffix], color=colour, linestyle=dashes, label=label, lw=width)
         shown |= table[f"{name}_MPa"] > 0
@@ -115,10 +144,10 @@ def _dots(table: Mapping[str, Array]) -> str:
     return "." if "z_mm" in table else ".-"
 
 
-def _draw_nodal_friction(axes: Axes, table: Mapping[str, Array]) -> None:
+def _draw_nodal_friction(axes: Axes, table: Mapping[str, Array], marks: str) -> None:
     """At nodes the traction has a size and no sign, so it shares the pressure's scale."""
-    x, traction = table["position_mm"], table["fem_traction_MPa"]
-    axes.plot(x, traction, _dots(table), color="#0072b2", ms=3, label="Size of the shear traction")
+    x, traction = table["position_mm"], np.abs(table["fem_traction_MPa"])
+    axes.plot(x, traction, marks, color="#0072b2", ms=3, label="Size of the shear traction")
     if len(stuck := x[table["fem_sticks"] > 0]):
         axes.plot(stuck, 0 * stuck, "|", color="#009e73", clip_on=False, label="Sticks")
 
@@ -136,35 +165,84 @@ def _draw_laid_curves(axes: Axes, result: Result) -> None:
 
 
 def depth_plot(result: Result) -> Figure:
-    assembly = exact_assembly(result)
-    assert assembly is not None
-    elastic = [name for name in assembly.touching if not result.fields[name].material.rigid]
-    figure, panels = chart(len(elastic), across=len(elastic))
-    for axes, name in zip(panels, elastic, strict=True):
-        _draw_depth(axes, result, assembly, name)
+    lines = [
+        own
+        for own in (_at_the_peak(result) if at_nodes(result) else _at_the_middle(result))
+        if not result.fields[own[0]].material.rigid
+    ]
+    figure, panels = chart(len(lines), across=len(lines))
+    for axes, (name, *line) in zip(panels, lines, strict=True):
+        _draw_depth(axes, result, name, *line)
         axes.set(title=plain(name), xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
-    figure.suptitle("Stress under the middle of the contact")
+    figure.suptitle(f"Stress under the {'highest pressure' if at_nodes(result) else 'middle of the contact'}")
     legend_below(figure, 4, panels[-1])
     return figure
 
 
-def _draw_depth(axes: Axes, result: Result, assembly: Assembly, name: str) -> None:
-    last = result.refinement[-1]
-    if table := result.pressure_map:
-        middle = [(table[key].min() + table[key].max()) / 2 for key in ("across_mm", "along_mm")]
-        start, (tangent, up, _) = assembly.parts[name].axes(middle)
-    else:
-        start, tangent = assembly.parts[name].place(last.get("contact_offset") or 0)
-        up = np.array([-tangent[1], tangent[0]])
-    inward = up if name == assembly.touching[0] else -up
-    half_width = last.get("half_width") or last.get("semi_minor") or 0
+def _half_width(result: Result) -> float:
+    return result.refinement[-1].get("half_width") or result.refinement[-1].get("semi_minor") or 0
+
+
+def _at_the_middle(result: Result) -> Iterator[_Line]:
+    assembly = exact_assembly(result)
+    assert assembly is not None
     # A solid pin's load acts at its centre, so the line stops short of it.
-    depth = np.linspace(0, min(3 * half_width, 0.75 * assembly.radius), 301)
+    depth = np.linspace(0, min(3 * _half_width(result), 0.75 * assembly.radius), 301)
+    for name, way in zip(assembly.touching, (1, -1), strict=True):
+        if table := result.pressure_map:
+            middle = [(table[key].min() + table[key].max()) / 2 for key in ("across_mm", "along_mm")]
+            start, (tangent, up, _) = assembly.parts[name].axes(middle)
+        else:
+            start, tangent = assembly.parts[name].place(result.refinement[-1].get("contact_offset") or 0)
+            up = np.array([-tangent[1], tangent[0]])
+        # The line may pass on into parts that are bonded to the body, which have fields of their own.
+        yield (
+            name,
+            [name, *(own for own in result.fields if own not in assembly.touching)],
+            start,
+            way * up,
+            tangent,
+            depth,
+        )
+
+
+def _at_the_peak(result: Result) -> Iterator[_Line]:
+    """In a drawing, each body is the first that the normal enters."""
+    contact, depth = result.contacts[contact_of(result) or 0], np.linspace(0, 3 * _half_width(result), 301)
+    start, normal = np.array(contact.peak_at), np.array(contact.normal)
+    for inward in (-normal, normal):
+        insides = {
+            name: np.isfinite(own.displacement_at(start + depth[1:, None] * inward)[:, 0])
+            for name, own in result.fields.items()
+        }
+        name = min(insides, key=lambda own: np.append(insides[own], True).argmax())
+        first = int(insides[name].argmax())
+        count = int(np.append(insides[name][first:], False).argmin())
+        if count > 1:
+            yield (
+                name,
+                [name],
+                start + depth[first] * inward,
+                inward,
+                np.linalg.svd(normal[None])[2][-1],
+                depth[: count + 1],
+            )
+
+
+def _draw_depth(
+    axes: Axes,
+    result: Result,
+    name: str,
+    fields: Sequence[str],
+    start: Array,
+    inward: Array,
+    tangent: Array,
+    depth: Array,
+) -> None:
     found = np.full((len(_COMPONENTS), len(depth)), np.nan)
-    # The line may pass on into parts that are bonded to the body, which have fields of their own.
-    for own in (name, *(other for other in result.fields if other not in assembly.touching)):
+    for own in fields:
         stress = result.fields[own].stress(start + depth[:, None] * inward)
-        found = np.where(np.isnan(found), [stress.along(tangent), stress.along(up), stress.max_shear], found)
+        found = np.where(np.isnan(found), [stress.along(tangent), stress.along(inward), stress.max_shear], found)
     for values, (label, colour) in zip(found, _COMPONENTS, strict=True):
         axes.plot(values, depth, color=colour, label=label, lw=2)
     depth = depth[np.isfinite(found[0])] if np.isfinite(found[0]).sum() > 1 else depth

@@ -13,8 +13,8 @@ from ....meshes import Arc, Focus, Outline, Side
 from ....meshes.curves import Point, as_point
 from ....meshes.drawings.facing import Path
 from ....meshes.drawings.loops import DrawingError, Loop, Piece, at
-from ....meshes.drawings.sections import Section, covering
-from ....meshes.outline import Run
+from ....meshes.drawings.sections import Section
+from ....meshes.outline import Run, covering
 from ..._errors import CaseError
 from ..assembly import AXIS, Part
 from .body_keys import DrawnBody
