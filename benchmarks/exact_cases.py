@@ -95,6 +95,7 @@ def elliptical_case(seed: int) -> ExactCase:
     (r11, r12), (r21, r22) = radii
     unit = hertz.point_contact(load=1, radii1=(r11, r12), radii2=(r21, r22), modulus=modulus, angle=angle)
     case: dict[str, Any] = {"kind": "ellipsoids", "load": float(1e-3 * radius / unit.semi_minor) ** 3, "angle": angle}
+    case["dimension"] = 3
     for name, own, material in zip(("body1", "body2"), radii, (first, second), strict=True):
         case[name] = {"radii": own, "material": "rigid" if material.rigid else {"E": material.E, "nu": material.nu}}
     return ExactCase("hertz", case)

@@ -28,6 +28,7 @@ def hertz() -> None:
                 overrides={
                     "body1.radii": [10, radius],
                     "body2.material": "rigid",
+                    "dimension": 3,
                     "load": ratio,
                     "tolerance": tolerance,
                 },

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 
-_KNOTS = 6  # to a cut-off wavelength
+_KNOTS = 12  # to a cut-off wavelength
 _LEAST = 3  # mean steps between points: a shorter cut-off is no smoothing at all
 _CAUTION = 1.5  # times the cut-off that predicts the heights best, since the pressure follows their slope
 

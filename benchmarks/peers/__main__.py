@@ -54,7 +54,7 @@ def whole_command(found: Mapping[str, Mapping[str, Run]], threads: int) -> None:
     print("\n| problem | seconds | with pictures | MB | the faster peer's one solve | over those two |\n|" + "---|" * 6)
     for name, runs in found.items():
         rival = min((run.seconds, program) for program, run in runs.items() if program != "osculant")[1]
-        command, rounds = [OSCULANT, "run", PROBLEMS[name].case], []
+        command, rounds = [OSCULANT, "run", PROBLEMS[name].case, *["--set", "dimension=3"] * (name == "sphere")], []
         for _round in range(ROUNDS):
             with tempfile.TemporaryDirectory() as scratch:
                 bare, megabytes, _ = timed([*command, "--no-pictures"], threads, scratch)

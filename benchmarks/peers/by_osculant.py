@@ -17,7 +17,8 @@ from .problems import PROBLEMS
 
 
 def meshed(name: str, fineness: float) -> Problem:
-    assembly, width = read_case(PROBLEMS[name].case).assembly_at(None), PROBLEMS[name].half_width
+    case = read_case(PROBLEMS[name].case, {"dimension": 3} if name == "sphere" else {})
+    assembly, width = case.assembly_at(None), PROBLEMS[name].half_width
     assembly = replace(assembly, rough_half_width=width)
     grading = Scheme.of(assembly).first_grading(assembly, fineness)
     bodies = {name: grading.body(assembly, name, fineness) for name in assembly.parts}

@@ -41,7 +41,7 @@ def loops_of(strokes: Sequence[Stroke], unit: float) -> list[list[Step] | Circle
     if not strokes:
         raise FileError("it holds no lines, arcs or curves")
     everything = unit * np.vstack([stroke.points for stroke in strokes])
-    near = _JOINED * np.ptp(everything, axis=0).max()
+    near = _JOINED * float(np.ptp(everything, axis=0).max())
     if not (np.isfinite(everything).all() and near):
         raise FileError("its coordinates are not finite, or all the same")
     if np.ptp(everything[:, 2]) > near:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._gmsh import MeshingError
 from ..arrays import Array
-from ..curves import Arc, Curve, Placed, Placement, Point, as_point
-from ..outline import Focus, Outline, Side
+from ..curves import Arc, Curve, Placed, Placement, Point, as_point, curvature
+from ..outline import Focus, Outline, Side, covering
 
 Height = Callable[[Array], Array]
 
@@ -117,6 +117,9 @@ def block(
     rest = [Side(name, Arc.line(*corners[i : i + 2])) for i, name in enumerate(names) if corners[i] != corners[i + 1]]
     scale = min(right - left, depth - min(first[1], last[1], 0))
     singular = [Focus(corner, scale, scale / 4) for corner in corners[2 : 3 if sides[0] is None else 4]]
+    s = [np.linspace(0, curve.length, 2001) for curve in face]
+    places, bends = (np.concatenate(list(map(own, face, s))) for own in (lambda curve, at: curve.point(at), curvature))
+    foci = [*foci, *covering(places, 1 / np.maximum(np.abs(bends), 1 / scale), scale / 2)]
     return Outline([*(Side("contact", curve) for curve in face), *rest], scale / 2, foci, singular * free)
 
 

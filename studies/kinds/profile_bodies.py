@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _HALF_SPACE = 1e4  # the size of a body that stands for one, in half-widths
 _KEPT = 3  # half-widths from the contact's middle, out to which such a body has its profile
+_STEEP = 0.02  # or, beyond the contact, until it has risen by this share of one
 _LAYER = 30  # depths, beyond which nothing is felt in a layer on a rigid back
 
 
@@ -71,8 +72,8 @@ class Layout:
         with np.errstate(over="ignore"):
             rises = height(x) - height(np.array(self.touch))
         high = (rises > 0.9 * self.depth(body)) & ((x - self.touch) * [-1, 1] > 0)
-        if not body.width:  # a half-space's profile has served before it is steep
-            high |= np.abs(rises) > np.abs(x - self.touch) + 1e-3 * self.half_width
+        if not body.width and body.shape.uneven:  # a half-space's profile has served before it is steep
+            high |= (np.abs(rises) > _STEEP * self.half_width) & ((x - self.near) * [-1, 1] > 0)
         return np.asarray(x[np.where(high.any(axis=0), high.argmax(axis=0), -1), [0, 1]])
 
     def sides(self, body: ProfileBody) -> Array:

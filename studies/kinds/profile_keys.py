@@ -167,6 +167,8 @@ FLAT = Round(shape="round", radius=math.inf)
 
 
 def _read_shape(value: Any) -> Any:
+    if value is None:
+        return None
     table = {"shape": "function", "function": value} if callable(value) else value
     if not isinstance(table, Mapping):
         raise ValueError('must be a table, as in { shape = "round", radius = 10 }, or from Python a function of x')

@@ -46,13 +46,14 @@ def verify(
 ) -> Verification:
     """Run the checks. `full` adds those in three dimensions. The report is written only if `out` is given."""
     from ._papers import PAPERS
+    from ._shapes import SHAPES, step_solids
     from ._solved import PLANE, SOLID
 
     groups, rows = {}, list[Check]()
     if out is not None:
         check_destination(Path(out), _FILES)
     with tempfile.TemporaryDirectory() as scratch:
-        for group in (*PLANE, *(SOLID if full else ()), *PAPERS):
+        for group in (*PLANE, *SHAPES, *((*SOLID, step_solids) if full else ()), *PAPERS):
             heading, _, introduction = (inspect.getdoc(group) or group.__name__).partition("\n")
             groups[heading] = " ".join(introduction.split())
             (progress or str)(heading)

@@ -210,7 +210,11 @@ def solids(_: Path) -> Iterator[Check]:
         minor, major, m = 0.03, 0.03 / ratio, max(1 - ratio**2, 1e-8)
         across, along = (ellipe(m) / (1 - m) - ellipk(m)) / m, (ellipk(m) - ellipe(m)) / m
         peak = _STEEL * major**2 / (2 * 10 * minor * across)
-        bodies = {"body1.radii": [10, 10 * across / along if ratio < 1 else 10], "body2.material": "rigid"}
+        bodies = {
+            "body1.radii": [10, 10 * across / along if ratio < 1 else 10],
+            "body2.material": "rigid",
+            "dimension": 3,
+        }
         fem, case = _fem("ellipsoids", {"load": 2 / 3 * math.pi * minor * major * peak, **bodies}), f"b/a = {ratio}"
         yield within(case, _PEAK, peak, fem.peak_pressure, 0.01)
         yield within(case, "major semi-axis, mm", major, fem.semi_major, 0.02)

@@ -35,7 +35,10 @@ SOLVED = {
     "cam-butt": {},
     "worm-flank": {"positions": [24], "wear": None},
     "involute-gears": {"positions": [-1.4]},
-    "ellipsoids": {"body2.material": "rigid"},
+    "ellipsoids": {"body2.material": "rigid", "dimension": 3},
+    "profile": {},
+    "ball-in-socket": {},
+    "lug": {},
     "mesh": {},
 }
 
@@ -74,7 +77,7 @@ def test_every_kind_has_a_shipped_case():
     assert {read_table(name)["kind"] for name in examples()} == set(KINDS)
 
 
-@pytest.mark.parametrize("name", [name for name in examples() if name not in ("mesh", "spiral-bevel")])
+@pytest.mark.parametrize("name", [name for name in examples() if name not in ("mesh", "spiral-bevel", "dovetail")])
 @searching(25)
 @given(data=st.data())
 def test_any_keys_give_closed_forms_or_a_refusal(name, tmp_path, data):

@@ -25,7 +25,7 @@ ROLLER = {"dimension": 3, "roller.length": 20, "roller.bore_radius": 0}
 
 def on_mesh(number, name, overrides):
     """The assembly, the solution and the quantities on one mesh of a case's refinement, and its models."""
-    case = read_case(name, overrides)
+    case = read_case(name, {"dimension": 3} | overrides)
     station = case.stations()[0]
     assembly = station.assemble()
     solution = next(itertools.islice(solutions(case, assembly), number - 1, None))
@@ -225,7 +225,7 @@ def test_the_helicoids_pressure_is_hertzs_at_each_sections_own_load():
 
 
 def test_a_case_too_large_is_refused_before_it_starts(osculant, tmp_path, monkeypatch):
-    done = osculant("run", "ellipsoids", "--set", "tolerance=1e-7")
+    done = osculant("run", "ellipsoids", "--set", "tolerance=1e-7", "--set", "dimension=3")
     assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert "GB of memory" in done.stderr
     assert "Raise tolerance" in done.stderr
@@ -238,7 +238,7 @@ def test_a_case_too_large_is_refused_before_it_starts(osculant, tmp_path, monkey
 def test_a_mesh_that_outgrows_the_memory_keeps_what_was_found(monkeypatch):
     room = iter([1e12, 1e12])
     monkeypatch.setattr(memory, "available", lambda: next(room, 1e8))
-    result = run("ellipsoids", overrides={"body2.material": "rigid"})
+    result = run("ellipsoids", overrides={"body2.material": "rigid", "dimension": 3})
     assert (result.fem.converged, len(result.refinement)) == (False, 1)
     assert "more than is available" in result.warnings[-1]
 

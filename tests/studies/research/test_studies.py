@@ -124,3 +124,11 @@ def test_a_ball_in_a_raceway_warns_of_yield_and_of_its_long_ellipse():
 def test_bad_ellipsoids(overrides, message):
     with pytest.raises(CaseError, match=message):
         run("ellipsoids", overrides=overrides, analytic_only=True)
+
+
+def test_the_socket_study_finds_where_each_model_ends(tmp_path):
+    done = study("socket", out=tmp_path, quick=True)
+    rows = {(row[0], row[1]): row[2:] for row in done.findings[0].table[1:]}
+    assert 1e-4 < float(rows["180", "100"][0]) < 10 and rows["180", "100"][2:] == ["> 10", ""]
+    assert float(rows["180", "0.3"][2]) < 10 and rows["60", "100"][3] == "10"
+    assert (tmp_path / "socket.png").exists()

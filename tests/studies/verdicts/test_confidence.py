@@ -10,6 +10,7 @@ from osculant.studies.verdicts.judge import judge
 
 SOCKET = {
     "kind": "ellipsoids",
+    "dimension": 3,
     "load": 500,
     "body1": {"radii": [14, 14], "material": "rigid"},
     "body2": {"radii": [-14.07, -14.07], "material": {"E": 850, "nu": 0.4}},
