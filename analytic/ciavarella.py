@@ -55,7 +55,7 @@ def _joint(slope: ArrayLike, radius: ArrayLike) -> Array:
 
 
 def _solve(load: float, b: float, r: float, modulus: float, *, flat: bool, disc: bool) -> ProfileContact:
-    def own(of_flat: Array, of_hertz: ArrayLike) -> Array:
+    def own(of_flat: Array, of_hertz: Array | float) -> Array:
         return np.asarray(of_flat if flat else of_hertz - of_flat) / r
 
     def beyond(t: ArrayLike) -> tuple[Array, Array]:
@@ -77,4 +77,4 @@ def _solve(load: float, b: float, r: float, modulus: float, *, flat: bool, disc:
     s, angle = beyond(a)
     approach = float(own(a * (s - b * angle), a**2)) if disc else None
     # Under a wide contact the rate changes over every scale from the joint up.
-    return grown(a, rate, b * 8.0 ** np.arange(math.log(max(a / b, 2), 8)), approach)
+    return grown(a, rate, list(b * 8.0 ** np.arange(math.log(max(a / b, 2), 8))), approach)

@@ -81,7 +81,7 @@ def power_law(
     """The gap `coefficient`·|x|^k, for any `exponent` k above 1. In the plane the `load` is a line load."""
     require_positive(load=load, coefficient=coefficient, modulus=modulus)
     if not np.all(np.greater(exponent, 1) & np.less_equal(exponent, 100)):
-        raise ValueError(f"exponent must be above 1 and at most 100, not {exponent}")
+        raise ValueError(f"exponent must be above 1 and at most 100, not {exponent!r}")
     solve = partial(_power_law, axisymmetric=axisymmetric)
     return elementwise(solve, load=load, gap=coefficient, k=exponent, modulus=modulus)
 

@@ -43,7 +43,8 @@ def random_drawing(seed: int) -> dict[str, Any]:
         outline[2], outline[-1] = outline[-1], outline[2]
     spots = [[random.uniform(-25, 25), random.uniform(-22, -4)] for _ in range(random.integers(3))]
     holes = [{"centre": own, "radius": random.uniform(0.5, 3)} for own in spots]
-    bodies, supports, loads = [], [{"boundary": "root", "displacement": {"x": 0, "y": 0}}], []
+    bodies, loads = list[dict[str, Any]](), []
+    supports = [{"boundary": "root", "displacement": {"x": 0.0, "y": 0.0}}]
     sort, x, radius = seed % 4, random.uniform(-12, 12), random.uniform(3, 7)
     if sort in (0, 3):
         clearance, way = (
@@ -83,7 +84,7 @@ def outcome(seed: int) -> tuple[str, str, dict[str, float]]:
     if not (result.fem and result.fem.converged):
         return "not converged", result.warnings[-1], {}
     seconds, other = time.perf_counter() - start, run(moved(case, 10.0 + 7 * seed, [300, -70]))
-    found = [
+    found: list[dict[str, Any]] = [
         {"peak_pressure": own.fem.peak_pressure, "half_width": own.fem.half_width}
         | {f"stress in {body.region}": body.clear_von_mises or body.max_von_mises for body in own.bodies}
         for own in (result, other)
@@ -93,7 +94,7 @@ def outcome(seed: int) -> tuple[str, str, dict[str, float]]:
     apart = {
         name: abs(a.value - b.value) / (a.error + b.error) if b and b.error else math.inf
         for name, (a, b) in pairs.items()
-    }  # type: ignore[operator]
+    }
     return "converged", f"{seconds:.1f} s", apart
 
 

@@ -59,7 +59,7 @@ def shipped(cases: tuple[str, ...] = SHIPPED) -> None:
     print("| case | unknowns | time | memory |\n|---|---|---|---|")
     for case in cases:
         with tempfile.TemporaryDirectory() as out:
-            seconds, memory = measure("run", case, "--no-pictures", "--out", out)
+            seconds, memory = measure("run", case, "--set", "dimension=3", "--no-pictures", "--out", out)
             fem = json.loads((Path(out) / "result.json").read_text("utf-8"))["fem"]
         print(f"| `{case}`, {fem['solver']} | {fem['dofs']:,} | {seconds:.0f} s | {memory / 1000:.1f} GB |", flush=True)
 

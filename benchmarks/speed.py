@@ -6,11 +6,16 @@ import tempfile
 from timing import OSCULANT, timed
 
 from osculant.studies import examples
+from osculant.studies.kinds.case_file import read_table
 
 
 def main() -> None:
     commands = {"the imports": [sys.executable, "-c", "import numpy, scipy.optimize"], "--help": [OSCULANT, "--help"]}
-    commands |= {name: [OSCULANT, "run", name, "--analytic-only"] for name in examples() if name != "mesh"}
+    commands |= {
+        name: [OSCULANT, "run", name, "--analytic-only"]
+        for name in examples()
+        if read_table(name)["kind"] not in ("mesh", "parts")
+    }
     commands["with no pictures"] = [*commands["cylinders"], "--no-pictures"]
     with tempfile.TemporaryDirectory() as scratch:
         rounds = [[timed(command, 2, scratch)[0] for command in commands.values()] for _ in range(7)]

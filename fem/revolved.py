@@ -50,7 +50,9 @@ def revolved(field: Field) -> Field:
     numbers = np.tile(np.arange(count), (2 * _LAYERS + 1, 1))
     numbers[1:-1, off_axis] = count + np.arange((2 * _LAYERS - 1) * len(off_axis)).reshape(-1, len(off_axis))
     source = np.concatenate([np.arange(count), np.tile(off_axis, 2 * _LAYERS - 1)])
-    angles = np.pi / _LAYERS * np.repeat(np.arange(2 * _LAYERS), [count, *[len(off_axis)] * (2 * _LAYERS - 1)])
+    angles = np.repeat(
+        np.linspace(0, 2 * np.pi, 2 * _LAYERS, endpoint=False), [count, *[len(off_axis)] * (2 * _LAYERS - 1)]
+    )
     planes = 2 * np.arange(_LAYERS)[:, None, None] + np.array([0, 2, 1])[WEDGE_NODES[:, 1]]
     wedges = numbers[planes, cells[:, WEDGE_NODES[:, 0]]].reshape(-1, len(WEDGE_NODES))
     solid = _in_space(points[source], angles), wedges, _in_space(section.displacement[source], angles)

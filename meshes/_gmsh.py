@@ -51,7 +51,8 @@ def triangulate(
 ) -> tuple[Array, Indices]:
     """Fill a polygon with triangles. Its corners are the first nodes, and its sides are not split.
 
-    The first of its `rings` of corners is the outer one. A corner with one of the `scales` below the `largest` acts as a focus.
+    The first of its `rings` of corners is the outer one.
+    A corner with one of the `scales` below the `largest` acts as a focus.
     """
     # gmsh keeps more digits near the origin, so that is where very small elements are put.
     finest = min(foci, key=lambda focus: focus.scale, default=Focus((0.0, 0.0), 1.0))

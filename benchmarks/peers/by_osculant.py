@@ -10,7 +10,8 @@ import numpy as np
 
 from osculant.fem import Problem, solve
 from osculant.studies._threads import one_blas_thread
-from osculant.studies.convergence.levels import Scheme
+from osculant.studies.convergence.grading import Grading
+from osculant.studies.convergence.solid_grading import SolidGrading
 from osculant.studies.kinds.case_file import read_case
 
 from .problems import PROBLEMS
@@ -20,7 +21,7 @@ def meshed(name: str, fineness: float) -> Problem:
     case = read_case(PROBLEMS[name].case, {"dimension": 3} if name == "sphere" else {})
     assembly, width = case.assembly_at(None), PROBLEMS[name].half_width
     assembly = replace(assembly, rough_half_width=width)
-    grading = Scheme.of(assembly).first_grading(assembly, fineness)
+    grading: Any = (SolidGrading if assembly.solid else Grading).first(assembly, fineness)
     bodies = {name: grading.body(assembly, name, fineness) for name in assembly.parts}
     window = [(-1.3 * width, 1.3 * width)] * 2 if assembly.solid else None
     return Problem(bodies, [replace(contact, window=window) for contact in assembly.contacts], assembly.mirrors)

@@ -125,6 +125,6 @@ def _nested(loops: list[list[Step] | Circle]) -> list[list[Step] | Circle]:
         points = sections[index].loops[0].polygon
         if sum(sections[other].holds(points).mean() > 0.5 for other in order if other != index) != 1:
             raise FileError(
-                f"it holds more than one body, as at {at(points.mean(axis=0))}. Put each in a file or on a layer of its own"
+                f"it holds more than one body, as at {at(points.mean(axis=0))}. Give each its own file or layer"
             )
     return [loops[index] for index in order]

@@ -96,7 +96,9 @@ def distance(one: Path, other: Path) -> float:
 def facings(section: Section, own: Path, other: Path) -> Iterator[Facing]:
     """`own` is a path of the `section`."""
     ends = own.nearest(other.loop.point(other.samples[[0, -1]]))
-    s = np.concatenate([own.samples, own.nearest(other.loop.point(other.samples[::2])), np.linspace(*ends, 9)])
+    s = np.concatenate(
+        [own.samples, own.nearest(other.loop.point(other.samples[::2])), np.linspace(ends[0], ends[1], 9)]
+    )
     s = np.unique(s % own.length if own.closed else s)
     for _ in range(4):  # ever more closely round the narrowest gaps
         gaps = np.pad(_across(section, own, other, s)[1], 1, constant_values=np.inf)

@@ -53,7 +53,7 @@ class Section:
         hits = self._hits(points, inward)
         return np.asarray(np.where(facing & (hits > 1e-9 * self.sizes.max()), hits, np.inf).min(axis=1))
 
-    def nearest_piece(self, point: Array) -> tuple[Array, Array]:
+    def nearest_piece(self, point: Array) -> tuple[Indices, Array]:
         """The places of the pieces from the nearest on, and their distances."""
         distances = np.array(
             [np.linalg.norm(own.curve.point(nearest(own.curve, point)) - point) for own in self.pieces]

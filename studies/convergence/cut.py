@@ -20,7 +20,7 @@ _FAR = 8  # times the contact's own reach towards it: a face that is farther is 
 
 
 def cut_doubt(assembly: Assembly, solution: Solution, level: Level, read: Callable[[Solution], Level]) -> float:
-    """The largest relative change in the peak pressure and the sizes of a `level`, which was `read` from the `solution`."""
+    """The largest relative change in the peak pressure and the sizes of a `level`, as `read` from the `solution`."""
     bodies = dict(solution.problem.bodies)
     cut = {name: faces for name in assembly.elastic if (faces := assembly.parts[name].cuts)}
     if not any(_near(solution, name, face) for name, faces in cut.items() for face in faces):

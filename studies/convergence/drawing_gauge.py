@@ -81,7 +81,8 @@ class DrawingGauge(CurveGauge):
         for names, index, listed in self.assembly.groups:
             contact = self.solution.contacts[index]
             if listed is None and self.assembly.lists and contact.peak.value:
-                yield f"{names[0]} and {names[1]} also touch at {at(contact.peak.point)}, which no [[contact]] lists. That is solved too."
+                where = f"{names[0]} and {names[1]} also touch at {at(contact.peak.point)}"
+                yield f"{where}, which no [[contact]] lists. That is solved too."
 
     def shortfalls(self) -> list[str]:
         """Sides that were not paired must not pass through each other under the load."""
@@ -107,8 +108,9 @@ class DrawingGauge(CurveGauge):
         )
         names = list(self.solution.problem.bodies)
         return [
-            f"Under the load, {names[owner[first[i], 0]]} passes through {names[owner[second[i], 0]]} at {at(places[i])}, "
-            "where no two sides face each other. Round the corner that touches there. A body cannot touch itself."
+            f"Under the load, {names[owner[first[i], 0]]} passes through {names[owner[second[i], 0]]} at "
+            f"{at(places[i])}, where no two sides face each other. Round the corner that touches there. "
+            "A body cannot touch itself."
             for i in np.flatnonzero(apart & ~joined)[:1]
         ]
 

@@ -63,7 +63,7 @@ def _balls(solution: Solution) -> list[Ball]:
 
 
 def _covers(foci: Sequence[Ball], wanted: Sequence[Ball]) -> bool:
-    """Whether the `foci` give about the scale that is `wanted`, out to the edge of each ball, and not a far finer one."""
+    """Whether the `foci` give about the scale that is `wanted` all over each ball, and not a far finer one."""
     ratios = [
         min(
             own.scale + max(np.linalg.norm(np.subtract(own.centre, ball.centre)) + 0.8 * ball.radius - own.radius, 0)

@@ -87,7 +87,8 @@ class SolidGauge(FacetGauge):
         doubt = gap * float(np.abs(np.linalg.eigvalsh(_bends(contact).sum(axis=0))).max()) / 2
         return (
             doubt,
-            f"the answer is in doubt by {100 * doubt:.2g} %, because the solids are drawn {gap:.3g} mm apart. Draw them touching",
+            f"the answer is in doubt by {100 * doubt:.2g} %, because the solids are drawn {gap:.3g} mm apart. "
+            "Draw them touching",
         )
 
     def models(self, index: int) -> Mapping[str, Model]:

@@ -232,7 +232,7 @@ class Assembly:
 
 @dataclass(frozen=True)
 class Drawn(Assembly):
-    """A user's drawing, whose parts lie anywhere and may be loose. Its contacts are judged at the tolerance to `accept`.
+    """A user's drawing, whose parts lie anywhere and may be loose. Their models are judged at `accept`.
 
     Each of the `groups` is a contact's two names, its place, and that of the case's own entry for it if the case
     `lists` any. Each of the `probes` is a part and a point in it. Where the contacts lie is known only roughly, until a

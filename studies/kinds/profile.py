@@ -69,7 +69,7 @@ class Profile(RoundCase):
         """So that the case can be stored, and sent to a worker."""
         case = read(table)
         sampled = {name: case._sampled(name) for name, body in case.bodies.items() if isinstance(body.shape, Function)}
-        case = cls.model_construct(**dict(case) | sampled) if sampled else case
+        case = cls.model_construct(None, **dict(case) | sampled) if sampled else case
         _ = case.layout
         return case
 

@@ -98,7 +98,8 @@ class Wave(Shape):
         return lambda x: 2 * self.amplitude * np.sin(np.pi * x / self.wavelength) ** 2
 
     def samples(self, reach: float) -> Array:
-        return self.wavelength / 16 * np.arange(-(count := min(round(16 * reach / self.wavelength), 10_000)), count + 1)
+        count = round(min(16 * reach / self.wavelength, 10_000))
+        return np.asarray(self.wavelength / 16 * np.arange(-count, count + 1))
 
 
 class Measured(Points, Shape):

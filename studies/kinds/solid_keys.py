@@ -103,7 +103,7 @@ class Crowned(Table):
         return self.crown_drop or _DEFAULT_DROP[self.crown or "straight"] * lundberg
 
     def profile(self, length: float, line_load: float, modulus: float) -> solids.Drop:
-        crown = self.crown or "straight"
+        crown: Any = self.crown or "straight"
         if isinstance(crown, Points):
             least = crown.trace(length * np.linspace(-0.5, 0.5, 4001)).min()
             return lambda z: crown.trace(z) - least
@@ -112,7 +112,7 @@ class Crowned(Table):
         return solids.crown(crown, self.drop(line_load, modulus, length), length)
 
     def along(self, sweep: Sweep, length: float, line_load: float, modulus: float, half_width: float) -> Sweep:
-        """With layers that follow a crown's own hills and kinks, as far as a contact of this `half_width` feels them."""
+        """With layers that follow a crown's own hills and kinks, as far as this `half_width` feels them."""
         if not isinstance(self.crown, Table):
             return sweep
         drop, sunk = self.profile(length, line_load, modulus), line_load / modulus

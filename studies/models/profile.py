@@ -63,7 +63,7 @@ class GapPair:
         names = ("peak_pressure", "centre_pressure", "half_width", *["approach"] * self.round)
         quantities, patches = {name: float(getattr(contact, name)) for name in names}, getattr(contact, "patches", None)
         reach = float(np.abs(patches or contact.half_width).max())
-        x = np.linspace(*(np.ravel(patches)[[0, -1]] if patches else (0, reach)), 200)
+        x = np.linspace(patches[0][0], patches[-1][1], 200) if patches else np.linspace(0, reach, 200)
         slope = max(float(np.abs(np.gradient(height(x), x)).max()) for height in self.heights)
         broken = [f"the slopes are small (here they reach {slope:.3g})"] * (slope > NARROW)
         if reach > NARROW * self.size:

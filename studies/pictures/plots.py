@@ -115,7 +115,7 @@ def _draw_curves(
     *,
     governs: bool = True,
 ) -> None:
-    """Every column of the table that has this suffix, against position. Laid curves are of the contact that `governs`."""
+    """Every column of the table that has this suffix, against position. Laid curves go with the one that `governs`."""
     position, angle = table["position_mm"], table.get("angle_deg")
     shown = np.zeros(len(position), dtype=bool)
     for name, (colour, dashes) in styles(models).items():
@@ -171,9 +171,9 @@ def depth_plot(result: Result) -> Figure:
         if not result.fields[own[0]].material.rigid
     ]
     figure, panels = chart(len(lines), across=len(lines))
-    for axes, (name, *line) in zip(panels, lines, strict=True):
-        _draw_depth(axes, result, name, *line)
-        axes.set(title=plain(name), xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
+    for axes, line in zip(panels, lines, strict=True):
+        _draw_depth(axes, result, *line)
+        axes.set(title=plain(line[0]), xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
     figure.suptitle(f"Stress under the {'highest pressure' if at_nodes(result) else 'middle of the contact'}")
     legend_below(figure, 4, panels[-1])
     return figure

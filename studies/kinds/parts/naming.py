@@ -62,6 +62,6 @@ def named_side(order: Indices, distances: Array, point: list[float], size: float
 def require_apart(names: Iterable[str], overlap: tuple[Array, float] | None) -> None:
     if overlap:
         raise CaseError(
-            f"body: {' and '.join(map(repr, names))} overlap by {overlap[1]:.3g} mm or more at {at(overlap[0])}, which is "
-            "too much for an interference. Check their places, their holes and the units"
+            f"body: {' and '.join(map(repr, names))} overlap by {overlap[1]:.3g} mm or more at {at(overlap[0])}, "
+            "which is too much for an interference. Check their places, their holes and the units"
         )

@@ -49,8 +49,8 @@ class PlaneParts:
             for index, table in enumerate(case.body)
         }
         self._names = Names(case, {name: body.names for name, body in self._bodies.items()})
-        for pair in combinations(self._bodies, 2):
-            require_apart(pair, deep_overlap(*(self._bodies[name].section for name in pair), share=DEEPEST))
+        for one, other in combinations(self._bodies, 2):
+            require_apart((one, other), deep_overlap(self._bodies[one].section, self._bodies[other].section, DEEPEST))
         self._hold_and_load()
         self._probes = [self._probe(index) for index in range(len(case.probe))]
         self._contacts = [self._guessed(contact) for contact in self._found()]
@@ -67,8 +67,8 @@ class PlaneParts:
                 first, second = (math.dist(own.to, entry.centre) for own in (before, entry))
                 if abs(first - second) > OFF_CENTRE / 100 * first:
                     yield (
-                        f"In {body.name}, the arc to {at(entry.to)} has radii of {first:.7g} and {second:.7g} at its ends. "
-                        "Its centre was moved to suit. Give more digits if it is a close fit."
+                        f"In {body.name}, the arc to {at(entry.to)} has radii of {first:.7g} and {second:.7g} at its "
+                        "ends. Its centre was moved to suit. Give more digits if it is a close fit."
                     )
 
     def _hold_and_load(self) -> None:
@@ -118,7 +118,7 @@ class PlaneParts:
     def _found(self) -> list[_Contact]:
         """Every stretch that is narrow enough to close. So is the narrowest of a listed contact, or of a lone body."""
         case, paths = self._case, {name: smooth_paths(body.section) for name, body in self._bodies.items()}
-        moved = 2 * max((abs(value or 0) for own in case.support for _, value in own.displacement), default=0)
+        moved: float = 2 * max((abs(value or 0) for own in case.support for _, value in own.displacement), default=0)
         moved += max((own.interference for own in case.contact), default=0)
         pairs = [
             (names, own, max(distance(*own), 0))
@@ -148,7 +148,7 @@ class PlaneParts:
             fitting = [own for i in bodies for own in within(np.inf, i) if _matches(own.bodies, own.facing.paths, ends)]
             if not fitting:
                 raise CaseError(
-                    f"contact.{number}.between: {' and '.join(map(repr, given.between))} do not face each other anywhere"
+                    f"contact.{number}.between: {' and '.join(map(repr, given.between))} do not face each other"
                 )
             least = max(min(own.facing.gaps.min() for own in fitting), 0)
             for own in (own for own in fitting if own.facing.gaps.min() <= 1.5 * least or _among(own, near)):
@@ -186,7 +186,7 @@ class PlaneParts:
     def _guessed(self, contact: _Contact) -> _Contact:
         """As far as the gap is under what the loads could close. That only sizes the first mesh."""
         case, facing = self._case, contact.facing
-        modulus = contact_modulus(*(self._bodies[name].material for name in contact.bodies))
+        modulus = contact_modulus(self._bodies[contact.bodies[0]].material, self._bodies[contact.bodies[1]].material)
         size = max(float(body.section.sizes.max()) for body in self._bodies.values())
         force = sum(
             math.hypot(*own.force) if own.force else abs(own.pressure or 0) * size ** (1 + case.axisymmetric) / 4

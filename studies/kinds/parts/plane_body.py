@@ -103,8 +103,8 @@ class PlaneBody:
 
     @cached_property
     def singular(self) -> list[Focus]:
-        """The corners at which the stress is unbounded, by Williams's wedge solutions, and any point that bears a force."""
-        borne = [self.points[name] for name, _ in (*self.supports, *self.loads) if name in self.points]
+        """The corners at which the stress is unbounded, by Williams's wedge solutions, and any loaded point."""
+        borne = [self.points[name] for name, _ in (*self.supports, *self.loads) if name and name in self.points]
         found = []
         for loop in self.section.loops:
             for index, after in enumerate(loop.pieces):
@@ -164,8 +164,8 @@ class PlaneBody:
         starts = np.array([piece.curve.point(0.0) for piece in pieces])
 
         def placed(name: str | None, label: str) -> str:
-            if name in self.points:
-                index = int(np.linalg.norm(starts - self.points[name], axis=1).argmin())
+            if name and name in self.points:
+                index = int(np.linalg.norm(np.subtract(starts, self.points[name]), axis=1).argmin())
                 sides[index] = replace(sides[index], start_name=f"point.{index}")
                 return f"point.{index}"
             runs[label] = Run([index for index, piece in enumerate(pieces) if name is None or name in piece.names])

@@ -108,7 +108,7 @@ class SolidParts:
                     math.hypot(*own.force) if own.force else abs(own.pressure or 0) * size**2 for own in case.load
                 )
                 modulus = (
-                    contact_modulus(*(body.constants for body in bodies)) if any(b.material for b in bodies) else 1
+                    contact_modulus(bodies[0].constants, bodies[1].constants) if any(b.material for b in bodies) else 1
                 )
                 guess = min(
                     max((force * size / modulus / 2) ** (1 / 3), math.sqrt(moved * size / 2), 1e-3 * size), size / 3
@@ -130,7 +130,7 @@ class SolidParts:
         firsts = dict(
             zip(self._meshes, np.cumsum([0, *(len(own.points) for own in self._meshes.values())]), strict=False)
         )
-        blocks, groups, weights = [], {}, {}
+        blocks, groups, weights = list[Block](), {}, dict[str, Any]()
         for name, own in self._meshes.items():
             groups[name] = Group(cells=[(len(blocks), np.arange(len(own.cells)))])
             blocks.append(Block("tetra10", 3, own.cells + firsts[name], np.arange(len(own.cells))))

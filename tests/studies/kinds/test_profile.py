@@ -163,7 +163,8 @@ def test_smoothing_halves_a_wave_of_its_own_length():
 def test_a_trace_is_found_beside_its_case_and_a_sweep_follows_its_content(tmp_path):
     x, peaks = np.linspace(0, 2, 41), []
     (tmp_path / "case.toml").write_text(
-        'kind = "profile"\nline_load = 1\n[body1]\nmaterial = "rigid"\nprofile = { shape = "points", file = "trace.csv" }\n'
+        'kind = "profile"\nline_load = 1\n[body1]\nmaterial = "rigid"\n'
+        'profile = { shape = "points", file = "trace.csv" }\n'
         '[body2]\nmaterial = "steel"\n'
     )
     for radius in (100, 400):
