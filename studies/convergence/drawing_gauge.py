@@ -11,21 +11,18 @@ import numpy as np
 from ...fem import Solution
 from ...fem.stresses import Margin
 from ...meshes.arrays import Array
-from ...meshes.curves import curvature
 from ...meshes.drawings.loops import at
-from ...meshes.drawings.sections import crossings
 from .._result import Estimate
 from ..kinds import Station
 from ..kinds.assembly import Drawn
-from ..models.drawn import line_models, pole_models
-from ..models.line import Model, RoundPair
+from ..models.line import Model
 from .curve_gauge import CurveGauge
+from .drawn_models import bends_of, closed_forms
 from .gauge import Level
+from .piercing import piercings
 from .survey import Survey
 from .tables import contact_rows
 from .traction import cusp_height
-
-_EVEN = 0.02  # how far the curvature of a gap may vary under a contact, for Hertz to take it as one
 
 
 class DrawingGauge(CurveGauge):
@@ -85,46 +82,7 @@ class DrawingGauge(CurveGauge):
                 yield f"{where}, which no [[contact]] lists. That is solved too."
 
     def shortfalls(self) -> list[str]:
-        """Sides that were not paired must not pass through each other under the load."""
-        chords, owners, paired = [], [], []
-        for number, (name, body) in enumerate(self.solution.problem.bodies.items()):
-            facets, field = body.mesh.boundary("side").facets, self.solution.fields[name]
-            halves = np.vstack([facets[:, [0, 2]], facets[:, [2, 1]]])
-            chords.append((field.points + field.displacement)[halves])
-            owners.append(np.column_stack([np.full(len(halves), number), halves]))
-            paired.append(
-                np.column_stack(
-                    [
-                        np.isin(halves, self._paired(index, name)).any(axis=1)
-                        for index in range(len(self.solution.contacts))
-                    ]
-                )
-            )
-        first, second, places = crossings(np.vstack(chords), 0.0)
-        owner, coupled = np.vstack(owners), np.vstack(paired)
-        apart = ~(coupled[first] & coupled[second]).any(axis=1) | (owner[first, 0] == owner[second, 0])
-        joined = (owner[first, 0] == owner[second, 0]) & (owner[first, 1:, None] == owner[second, None, 1:]).any(
-            axis=(1, 2)
-        )
-        names = list(self.solution.problem.bodies)
-        return [
-            f"Under the load, {names[owner[first[i], 0]]} passes through {names[owner[second[i], 0]]} at "
-            f"{at(places[i])}, where no two sides face each other. Round the corner that touches there. "
-            "A body cannot touch itself."
-            for i in np.flatnonzero(apart & ~joined)[:1]
-        ]
-
-    def _paired(self, index: int, name: str) -> Array:
-        """A body's nodes in the facets that one contact couples, and in the next ones round any corner."""
-        contact, pressure = self.assembly.contacts[index], self.solution.pressures[index]
-        if name not in (sides := dict([contact.first, contact.second])):
-            return np.zeros(0)
-        mesh = self.solution.problem.bodies[name].mesh
-        boundary, all_round = mesh.boundary(sides[name]), mesh.boundary("side").facets
-        assert boundary.breaks is not None
-        start, end = np.sort(pressure.arc_length(pressure.breaks[[0, -1]], name))
-        own = boundary.facets[(boundary.breaks[1:] > start) & (boundary.breaks[:-1] < end)]
-        return np.unique(all_round[np.isin(all_round, own).any(axis=1)]).astype(float)
+        return piercings(self.assembly, self.solution)
 
     def doubt(self, level: Level) -> tuple[float, str]:
         """Points are paired as they were drawn, so a gap that has to close first, or a long slide, bends the answer."""
@@ -135,7 +93,7 @@ class DrawingGauge(CurveGauge):
                 position = max(pressure.patches, key=lambda patch: patch.peak_pressure).peak_position
                 points, bends = (
                     [pressure.point(position, name) for name in names],
-                    self._bends(index, np.array(position)),
+                    bends_of(self.assembly, self.solution, index, np.array(position)),
                 )
                 first, second = (_moved(self.solution, name, point) for name, point in zip(names, points, strict=True))
                 gap, slip = math.dist(*points), abs(float((first - second) @ (solved.peak.normal[::-1] * [1, -1])))
@@ -153,18 +111,6 @@ class DrawingGauge(CurveGauge):
             f"the answer is in doubt by {100 * doubt:.2g} %, and the error bars are wider by as much, because {cause}",
         )
 
-    def _bends(self, index: int, positions: Array) -> Array:
-        """The curvatures of a contact's two bodies, positive where they are convex."""
-        contact, pressure, found = self.assembly.contacts[index], self.solution.pressures[index], []
-        for name, side in (contact.first, contact.second):
-            boundary = self.solution.problem.bodies[name].mesh.boundary(side)
-            assert boundary.curve is not None
-            s = np.clip(
-                pressure.arc_length(positions, name), 1e-9 * boundary.curve.length, (1 - 1e-9) * boundary.curve.length
-            )
-            found.append(curvature(boundary.curve, s) * (1 if boundary.body_on_left else -1))
-        return np.array(found)
-
     def models(self, index: int) -> dict[str, Model]:
         return self._models[index][0]
 
@@ -174,66 +120,10 @@ class DrawingGauge(CurveGauge):
 
     @cached_property
     def _models(self) -> list[tuple[dict[str, Model], float | None]]:
-        """Of each contact, with the radius of its hole if it lies in one."""
         return [
-            self._closed_forms(index) if own.peak.value else ({}, None)
+            closed_forms(self.assembly, self.solution, index) if own.peak.value else ({}, None)
             for index, own in enumerate(self.solution.contacts)
         ]
-
-    def _closed_forms(self, index: int) -> tuple[dict[str, Model], float | None]:
-        contact, pressure, problem = (
-            self.assembly.contacts[index],
-            self.solution.pressures[index],
-            self.solution.problem,
-        )
-        solved, halved = self.solution.contacts[index], self.assembly.halved(index)
-        bends = self._bends(index, np.linspace(pressure.patches[0].start, pressure.patches[-1].end, 41))
-        middle, round_ = self._bends(index, np.zeros(())), np.ptp(bends, axis=1).max() <= 1e-6 * np.abs(bends).max()
-        order, names = np.argsort(-middle), [contact.first[0], contact.second[0]]
-        first, second = (1 / float(bend) if abs(bend) > 1e-12 / problem.size else math.inf for bend in middle[order])
-        inner, outer = (self.assembly.parts[names[own]].material for own in order)
-        in_a_hole = bool(round_ and 0 < first < math.inf and -1.5 * first < second < 0)
-        centre = pressure.point(0.0, names[0])
-        if problem.axisymmetric and halved and abs(centre[0]) < 1e-6 * problem.size:
-            models = pole_models(
-                abs(solved.force[1]), (first, second), (inner, outer), contact.friction, in_a_hole=in_a_hole
-            )
-        else:
-            in_a_hole &= not problem.axisymmetric
-            if in_a_hole:  # Persson takes the clearance, which an interference closes
-                first += contact.interference
-            pair = RoundPair(
-                self._line_load(index),
-                (first, second),
-                (inner, outer),
-                problem.plane,
-                -second if in_a_hole else None,
-                0,
-                contact.friction,
-            )
-            if pair.line_load <= 1e-6 * solved.peak.value * (pressure.patches[-1].end - pressure.patches[0].start):
-                pair = replace(pair, line_load=1e-9 * solved.peak.value * min(first, problem.size))  # a press fit
-            broken = ["a solid pin is loaded at its centre, in a whole hole in an endless plate"]
-            models = line_models(pair, in_a_hole=in_a_hole, broken=broken)
-        if np.ptp(bends.sum(axis=0)) > _EVEN * abs(middle.sum()) and models["hertz"].quantities:
-            varies = [*models["hertz"].broken_assumptions, "the curvatures are the same all over the contact"]
-            models["hertz"] = replace(models["hertz"], broken_assumptions=varies)
-        return models, -second if in_a_hole else None
-
-    def _line_load(self, index: int) -> float:
-        """The part of a contact's force that lies along the normal at its middle."""
-        contact, pressure = self.assembly.contacts[index], self.solution.pressures[index]
-        name, side = contact.first
-        curve = self.solution.problem.bodies[name].mesh.boundary(side).curve
-        assert curve is not None
-        normal, whole = curve.tangent(pressure.arc_length(0.0, name))[::-1] * [1, -1], 1 + self.assembly.halved(index)
-        if not self.solution.problem.axisymmetric:
-            return whole * abs(float(self.solution.contacts[index].force @ normal))
-        positions = np.append(
-            np.linspace(pressure.breaks[:-1], pressure.breaks[1:], 8, endpoint=False).T, pressure.breaks[-1]
-        )
-        normals = curve.tangent(pressure.arc_length(positions, name))[:, ::-1] * [1, -1]
-        return whole * float(np.trapezoid(pressure(positions) * (normals @ normal), positions))
 
     def _end(self, index: int) -> tuple[str, str]:
         pressure, contact = self.solution.pressures[index], self.assembly.contacts[index]

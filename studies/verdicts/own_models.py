@@ -57,6 +57,8 @@ class OwnModels:
         """Call each once, so that a mistake in it is raised before any time is spent."""
         for name in self.formulas:
             station = case.stations()[0]
+            if name.lower() in station.models:
+                raise CaseError(f"models: the name {name!r} is a built-in model's. Choose another")
             rating = case.rating(None) | dict(station.rating)
             self._answer(name, _keys(case.model_dump(), station.position, "new", rating))
 

@@ -10,7 +10,7 @@ from test_bonded_parts import FIT, lame
 
 from osculant import studies
 from osculant.studies import kinds
-from osculant.studies.pictures.plots import depth_plot
+from osculant.studies.pictures.depth import depth_plot
 from osculant.studies.pictures.stress_view import StressView
 
 BALL = {"kind": "ball", "load": 10, "radius": 10, "ball": {"material": "steel"}, "flat": {"material": "steel"}}

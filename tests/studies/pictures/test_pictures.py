@@ -6,8 +6,9 @@ import pytest
 
 from osculant.fem import Field
 from osculant.studies import run
+from osculant.studies.pictures.depth import depth_plot
 from osculant.studies.pictures.drawing import draw_pictures
-from osculant.studies.pictures.plots import depth_plot, plots, pressure_plot
+from osculant.studies.pictures.plots import plots, pressure_plot
 
 
 def curves(axes):

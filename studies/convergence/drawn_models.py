@@ -1,0 +1,89 @@
+"""What the closed forms are given from the solution of a plane drawing: curvatures, and a force."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...fem import Solution
+from ...meshes.arrays import Array
+from ...meshes.curves import curvature
+from ..kinds.assembly import Drawn
+from ..models.drawn import line_models, pole_models
+from ..models.line import Model, RoundPair
+
+_EVEN = 0.02  # how far the curvature of a gap may vary under a contact, for Hertz to take it as one
+
+
+def bends_of(assembly: Drawn, solution: Solution, index: int, positions: Array) -> Array:
+    """The curvatures of a contact's two bodies, positive where they are convex."""
+    contact, pressure, found = assembly.contacts[index], solution.pressures[index], []
+    for name, side in (contact.first, contact.second):
+        boundary = solution.problem.bodies[name].mesh.boundary(side)
+        assert boundary.curve is not None
+        s = np.clip(
+            pressure.arc_length(positions, name), 1e-9 * boundary.curve.length, (1 - 1e-9) * boundary.curve.length
+        )
+        found.append(curvature(boundary.curve, s) * (1 if boundary.body_on_left else -1))
+    return np.array(found)
+
+
+def closed_forms(assembly: Drawn, solution: Solution, index: int) -> tuple[dict[str, Model], float | None]:
+    """Of one contact, with the radius of its hole if it lies in one."""
+    contact, pressure, problem = (
+        assembly.contacts[index],
+        solution.pressures[index],
+        solution.problem,
+    )
+    solved, halved = solution.contacts[index], assembly.halved(index)
+    bends = bends_of(assembly, solution, index, np.linspace(pressure.patches[0].start, pressure.patches[-1].end, 41))
+    middle, round_ = (
+        bends_of(assembly, solution, index, np.zeros(())),
+        np.ptp(bends, axis=1).max() <= 1e-6 * np.abs(bends).max(),
+    )
+    order, names = np.argsort(-middle), [contact.first[0], contact.second[0]]
+    first, second = (1 / float(bend) if abs(bend) > 1e-12 / problem.size else math.inf for bend in middle[order])
+    inner, outer = (assembly.parts[names[own]].material for own in order)
+    in_a_hole = bool(round_ and 0 < first < math.inf and -1.5 * first < second < 0)
+    centre = pressure.point(0.0, names[0])
+    if problem.axisymmetric and halved and abs(centre[0]) < 1e-6 * problem.size:
+        models = pole_models(
+            abs(solved.force[1]), (first, second), (inner, outer), contact.friction, in_a_hole=in_a_hole
+        )
+    else:
+        in_a_hole &= not problem.axisymmetric
+        if in_a_hole:  # Persson takes the clearance, which an interference closes
+            first += contact.interference
+        pair = RoundPair(
+            _line_load(assembly, solution, index),
+            (first, second),
+            (inner, outer),
+            problem.plane,
+            -second if in_a_hole else None,
+            0,
+            contact.friction,
+        )
+        if pair.line_load <= 1e-6 * solved.peak.value * (pressure.patches[-1].end - pressure.patches[0].start):
+            pair = replace(pair, line_load=1e-9 * solved.peak.value * min(first, problem.size))  # a press fit
+        broken = ["a solid pin is loaded at its centre, in a whole hole in an endless plate"]
+        models = line_models(pair, in_a_hole=in_a_hole, broken=broken)
+    if np.ptp(bends.sum(axis=0)) > _EVEN * abs(middle.sum()) and models["hertz"].quantities:
+        varies = [*models["hertz"].broken_assumptions, "the curvatures are the same all over the contact"]
+        models["hertz"] = replace(models["hertz"], broken_assumptions=varies)
+    return models, -second if in_a_hole else None
+
+
+def _line_load(assembly: Drawn, solution: Solution, index: int) -> float:
+    """The part of a contact's force that lies along the normal at its middle."""
+    contact, pressure = assembly.contacts[index], solution.pressures[index]
+    name, side = contact.first
+    curve = solution.problem.bodies[name].mesh.boundary(side).curve
+    assert curve is not None
+    normal, whole = curve.tangent(pressure.arc_length(0.0, name))[::-1] * [1, -1], 1 + assembly.halved(index)
+    if not solution.problem.axisymmetric:
+        return whole * abs(float(solution.contacts[index].force @ normal))
+    positions = np.append(
+        np.linspace(pressure.breaks[:-1], pressure.breaks[1:], 8, endpoint=False).T, pressure.breaks[-1]
+    )
+    normals = curve.tangent(pressure.arc_length(positions, name))[:, ::-1] * [1, -1]
+    return whole * float(np.trapezoid(pressure(positions) * (normals @ normal), positions))

@@ -1,0 +1,120 @@
+"""The plot of stress against depth, in each elastic body."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...analytic.hertz import EllipticalContact, LineContact
+from ...fem import Field
+from ...meshes.arrays import Array
+from .._result import ModelResult, Result
+from .contacts import at_nodes, contact_of, exact_assembly
+from .figures import chart, legend_below, plain
+from .solid_plots import semi_axes
+
+_COMPONENTS = (("Along the surface", "#0072b2"), ("Normal to it", "#d55e00"), ("Maximum shear", "#000000"))
+#: Into a body: its name, the fields on the way, the start, the direction, a tangent to the surface, and the depths.
+_Line = tuple[str, Sequence[str], Array, Array, Array, Array]
+
+
+def depth_plot(result: Result) -> Figure:
+    lines = [
+        own
+        for own in (_at_the_peak(result) if at_nodes(result) else _at_the_middle(result))
+        if not result.fields[own[0]].material.rigid
+    ]
+    figure, panels = chart(len(lines), across=len(lines))
+    for axes, line in zip(panels, lines, strict=True):
+        _draw_depth(axes, result, *line)
+        axes.set(title=plain(line[0]), xlabel="Stress, MPa (tension positive)", ylabel="Depth, mm")
+    figure.suptitle(f"Stress under the {'highest pressure' if at_nodes(result) else 'middle of the contact'}")
+    legend_below(figure, 4, panels[-1])
+    return figure
+
+
+def _half_width(result: Result) -> float:
+    return result.refinement[-1].get("half_width") or result.refinement[-1].get("semi_minor") or 0
+
+
+def _at_the_middle(result: Result) -> Iterator[_Line]:
+    assembly = exact_assembly(result)
+    assert assembly is not None
+    # A solid pin's load acts at its centre, so the line stops short of it.
+    depth = np.linspace(0, min(3 * _half_width(result), 0.75 * assembly.radius), 301)
+    for name, way in zip(assembly.touching, (1, -1), strict=True):
+        if table := result.pressure_map:
+            middle = [(table[key].min() + table[key].max()) / 2 for key in ("across_mm", "along_mm")]
+            start, (tangent, up, _) = assembly.parts[name].axes(middle)
+        else:
+            start, tangent = assembly.parts[name].place(result.refinement[-1].get("contact_offset") or 0)
+            up = np.array([-tangent[1], tangent[0]])
+        # The line may pass on into parts that are bonded to the body, which have fields of their own.
+        yield (
+            name,
+            [name, *(own for own in result.fields if own not in assembly.touching)],
+            start,
+            way * up,
+            tangent,
+            depth,
+        )
+
+
+def _at_the_peak(result: Result) -> Iterator[_Line]:
+    """In a drawing, each body is the first that the normal enters."""
+    contact, depth = result.contacts[contact_of(result) or 0], np.linspace(0, 3 * _half_width(result), 301)
+    start, normal = np.array(contact.peak_at), np.array(contact.normal)
+    for inward in (-normal, normal):
+        insides = {
+            name: np.isfinite(own.displacement_at(start + depth[1:, None] * inward)[:, 0])
+            for name, own in result.fields.items()
+        }
+        name = min(insides, key=lambda own: np.append(insides[own], True).argmax())
+        first = int(insides[name].argmax())
+        count = int(np.append(insides[name][first:], False).argmin())
+        if count > 1:
+            yield (
+                name,
+                [name],
+                start + depth[first] * inward,
+                inward,
+                np.linalg.svd(normal[None])[2][-1],
+                depth[: count + 1],
+            )
+
+
+def _draw_depth(
+    axes: Axes,
+    result: Result,
+    name: str,
+    fields: Sequence[str],
+    start: Array,
+    inward: Array,
+    tangent: Array,
+    depth: Array,
+) -> None:
+    found = np.full((len(_COMPONENTS), len(depth)), np.nan)
+    for own in fields:
+        stress = result.fields[own].stress(start + depth[:, None] * inward)
+        found = np.where(np.isnan(found), [stress.along(tangent), stress.along(inward), stress.max_shear], found)
+    for values, (label, colour) in zip(found, _COMPONENTS, strict=True):
+        axes.plot(values, depth, color=colour, label=label, lw=2)
+    depth = depth[np.isfinite(found[0])] if np.isfinite(found[0]).sum() > 1 else depth
+    if (hertz := result.models.get("hertz")) and hertz.peak_pressure and (hertz.half_width or hertz.semi_minor):
+        for values, (_, colour) in zip(_under_hertz(hertz, result.fields[name], depth), _COMPONENTS, strict=True):
+            axes.plot(values, depth, color=colour, linestyle="--", lw=1)
+        axes.lines[-1].set_label("Hertz")
+    axes.set_ylim(depth[-1], 0)
+    axes.locator_params(axis="x", nbins=5)
+
+
+def _under_hertz(hertz: ModelResult, field: Field, depth: Array) -> tuple[Array, Array, Array]:
+    """The `_COMPONENTS`. In axisymmetry the half-width is the radius of a circle."""
+    halves = semi_axes(hertz) or ((hertz.half_width, hertz.half_width) if field.axisymmetric else None)
+    if halves is None:
+        line = LineContact(hertz.half_width, hertz.peak_pressure)
+        exact = line.stress(0, depth, nu=field.material.nu, plane=field.plane)
+        return exact.xx, exact.zz, exact.max_shear
+    exact = EllipticalContact(*halves, hertz.peak_pressure, 0.0, 0.0).stress(0, 0, depth, nu=field.material.nu)
+    return exact.yy, exact.zz, exact.max_shear
