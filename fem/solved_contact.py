@@ -173,13 +173,14 @@ class CurveContact(_Exact):
     @cached_property
     def peak(self) -> Peak:
         value, position = max(((p.peak_pressure, p.peak_position) for p in self.detail.patches), default=(0.0, 0.0))
-        return Peak(value, self.detail.point(position, self._soft), self._normal(np.array(position)))
+        return Peak(value, self.detail.point(position, self._soft), self.normal(np.array(position)))
 
     @cached_property
     def _surfaces(self) -> dict[str, Surface]:
         return {body: Surface.of(self._problem.bodies[body].mesh.boundary(name)) for body, name in self._sides}
 
-    def _normal(self, positions: Array) -> Array:
+    def normal(self, positions: Array) -> Array:
+        """The unit one that leaves the first body."""
         return self._mean([own.normal(self.detail.arc_length(positions, body)) for body, own in self._surfaces.items()])
 
     @cached_property
@@ -206,7 +207,7 @@ class CurveContact(_Exact):
     def _beneath(self, points: Array) -> tuple[Array, Array, Array, Array]:
         breaks, s = self.detail.breaks, self._surfaces[self._soft].project(points)[0]
         positions = np.interp(s, self.detail.arc_length(breaks, self._soft), breaks)
-        normals = self._normal(positions)
+        normals = self.normal(positions)
         along = normals[:, ::-1] * ([-1, 1] if self._surfaces[self.contact.first[0]].body_on_left else [1, -1])
         shear = self.detail.shear(positions)[:, None] * along
         return self.detail.point(positions, self._soft), normals, self.detail(positions), shear

@@ -16,10 +16,11 @@ class Trace:
 
     Otherwise it is a penalised spline, which halves a wave of that length and leaves any parabola as it is. A wave of
     length λ keeps 1 / (1 + (smoothing/λ)⁶) of its height. With None, that length is chosen by cross-validation.
+    One that is `folded` has the same heights at −x.
     """
 
-    def __init__(self, x: Array, heights: Array, smoothing: float | None) -> None:
-        self.x, self._heights = x, heights
+    def __init__(self, x: Array, heights: Array, smoothing: float | None, folded: bool = False) -> None:
+        self.x, self._heights, self.folded = x, heights, folded
         self.step = float(np.ptp(x)) / (len(x) - 1)
         self.smoothing = self._chosen() if smoothing is None else smoothing
         self._spline = self._fitted(self.smoothing)
@@ -27,13 +28,19 @@ class Trace:
         self.noise = float(np.sqrt(np.mean((self._spline(x) - heights) ** 2)))
 
     def __call__(self, x: ArrayLike) -> Array:
+        x = np.abs(x) if self.folded else x
         within = np.clip(x, self.x[0], self.x[-1])
         return np.asarray(self._spline(within) + self._spline(within, 1) * np.subtract(x, within))
+
+    def covers(self, x: Array) -> bool:
+        x = np.abs(x) if self.folded else x
+        return bool(self.x[0] <= x.min() and x.max() <= self.x[-1])
 
     def neighbours(self) -> tuple["Trace", "Trace"]:
         """With half and with twice the smoothing, or if there is none with the least that there can be."""
         more = max(2 * self.smoothing, _LEAST * self.step)
-        return Trace(self.x, self._heights, self.smoothing / 2), Trace(self.x, self._heights, more)
+        less = self.smoothing / 2
+        return Trace(self.x, self._heights, less, self.folded), Trace(self.x, self._heights, more, self.folded)
 
     def _fitted(self, smoothing: float) -> "scipy.interpolate.BSpline":
         x = self.x

@@ -5,6 +5,7 @@ solved exactly by changing the states until none is contradicted.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from scipy.linalg.lapack import dgesv
 from ...meshes.arrays import Array, Mask
 from ..errors import NoSolutionError, UnheldError
 from ._complementarity import solve_complementarity
+from ._free_motions import _RESISTED
 
 _BLOCK_STEPS = 20
 _SINGLE_STEPS = 150
@@ -21,6 +23,7 @@ _CONVEX_STEPS = 9
 _HALVINGS = 4
 _AT_LIMIT = 1.001
 _LIGHT = 0.01  # of the first stage's load
+_LANDING = 1e-4  # the same
 _SLIDES = "the load is more than friction can hold, and a body slides away"
 
 
@@ -66,6 +69,11 @@ class FrictionalContact:
         """
         path = list(np.vstack([free * self._scale[:, None], load]).T)
         state, work = self._assembled(path[0]), [0.0]
+        if self._tether and self._can_stick.any() and not state.closed.any():
+            # A loose body first falls into touch, and its flight is no slip.
+            with suppress(UnheldError):
+                state = self._smooth(landed := path[0] + _LANDING * (path[1] - path[0]))
+                path[0] = landed
         if not self._can_stick.any():
             path, increments = [path[0], path[-1]], 1
         # Small steps start a stage, where a contact grows fastest, and end it, where the stick zone is read.
@@ -87,12 +95,26 @@ class FrictionalContact:
 
     def _assembled(self, unloaded: Array) -> State:
         """The bodies before they are loaded. An interference is taken up without friction."""
-        count, free = self._count, unloaded[: 2 * self._count]
-        tractions, amplitudes = np.zeros(2 * count), np.zeros(self._modes.shape[1])
-        if free[:count].min() < -1e-12 * np.abs(free).max():
-            tractions[:count], amplitudes = solve_complementarity(
-                self._matrix[:count, :count], free[:count], self._modes[:count], amplitudes, self._tether
-            )
+        free = unloaded[: 2 * self._count]
+        if free[: self._count].min() < -1e-12 * np.abs(free).max():
+            return self._smooth(unloaded)
+        return State(0 * free, free, np.zeros(self._modes.shape[1]), free[: self._count] <= 0, self._given)
+
+    def _smooth(self, loading: Array) -> State:
+        """Without friction."""
+        count, (free, load) = self._count, np.split(loading, [2 * self._count])
+        tractions, kept = np.zeros(2 * count), np.eye(self._modes.shape[1])
+        if self._tether and kept.size:  # a motion that only friction resists, such as a pin's spin, stays at rest
+            _, strengths, directions = np.linalg.svd(self._modes[:count], full_matrices=False)
+            kept = directions[strengths > _RESISTED].T
+        tractions[:count], amplitudes = solve_complementarity(
+            self._matrix[:count, :count],
+            free[:count],
+            self._modes[:count] @ kept,
+            load @ self._basis @ kept,
+            self._tether,
+        )
+        amplitudes = kept @ amplitudes
         apart = free + self._matrix @ tractions + self._modes @ amplitudes
         return State(tractions, apart, amplitudes, (tractions[:count] > 0) | (apart[:count] <= 0), self._given)
 

@@ -95,6 +95,7 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     zero = breaks[0]
     if contact.origin is not None:
         zero = np.clip(soft.project(np.array([contact.origin], dtype=float))[0][0], breaks[0], breaks[-1])
+    zero = breaks[0] if zero - breaks[0] < 1e-3 * (breaks[1] - breaks[0]) else zero
     zero_across, sense = np.interp(zero, partition, across), np.sign(partners[-1] - partners[0])
 
     def position(own: Array, across: Array) -> Array:
@@ -122,10 +123,12 @@ def couple(problem: Problem, contact: Contact) -> Coupling:
     along = pairs.normal[:, ::-1] * ([-1, 1] if soft.body_on_left else [1, -1])
     along *= 1 if sides[0] == contact.first else -sense
     ring = soft.closed and stiff.closed and breaks[-1] - breaks[0] > (1 - _SEAM) * soft.curve.length
-    even = tests(odd=False)
+    even, gaps = tests(odd=False), pairs.gap - contact.interference
+    if problem.loose and np.abs(gaps).max() < 1e-13 * problem.size:  # round-off is no interference
+        gaps = 0 * gaps
     return Coupling(
         contact,
-        even @ (pairs.gap - contact.interference),
+        even @ gaps,
         relative(even, pairs.normal),
         relative(tests(odd=True), along) if contact.friction or problem.loose else {},
         knots,

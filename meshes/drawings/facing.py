@@ -8,11 +8,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array
-from ..curves import Trimmed, nearest
+from ..curves import Trimmed, curvature, nearest
 from .loops import SMOOTH, Loop
 from .sections import Section
 
 _FACING = 0.55  # the cosine of the widest angle between two surfaces that are paired
+_APART = 0.005  # of a path's length
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Path:
         middles = (self.samples[:-1] + self.samples[1:]) / 2 % self.loop.length
         owners = np.unique(np.searchsorted(self.loop.starts, middles, side="right") - 1)
         return frozenset().union(*(self.loop.pieces[owner].names for owner in owners))
+
+    @property
+    def straight(self) -> bool:
+        return bool(np.abs(curvature(self.loop, self.samples)).max() * self.length < 1e-9)
 
     @property
     def jointed(self) -> bool:
@@ -107,12 +112,18 @@ def facings(section: Section, own: Path, other: Path) -> Iterator[Facing]:
         closer = np.linspace(s[np.maximum(lows - 1, 0)], s[np.minimum(lows + 1, len(s) - 1)], 17)
         s = np.unique(np.concatenate([s, closer.ravel()]))
     partners, gaps = _across(section, own, other, s)
-    if own.closed and other.closed and np.isfinite(gaps).all():
-        yield Facing((own, other), s, gaps)
-        return
+    whole = Facing((own, other), s, gaps)
     if own.closed:  # it is opened where they lie farthest apart
         shift = int(gaps.argmax())
         s, partners, gaps = (np.roll(each, -shift) for each in (s + own.length * (s < s[shift]), partners, gaps))
+    # Two touches with a wide opening between them, as in a V-block, are two contacts.
+    sides = np.maximum(np.minimum.accumulate(gaps), np.minimum.accumulate(gaps[::-1])[::-1])
+    wide = np.flatnonzero(gaps > sides + _APART * own.length)
+    for opening in np.split(wide, 1 + np.flatnonzero(np.diff(wide) > 1)) if len(wide) else ():
+        gaps[opening[gaps[opening].argmax()]] = np.inf
+    if own.closed and other.closed and np.isfinite(gaps).all():
+        yield whole
+        return
     partners = np.unwrap(partners, period=other.length) if other.closed else partners
     leaps = np.abs(np.diff(partners)) > 4 * np.diff(s) + 0.05 * other.length
     for run in np.split(np.arange(len(s)), 1 + np.flatnonzero(leaps | (np.isinf(gaps[:-1]) != np.isinf(gaps[1:])))):

@@ -1,6 +1,5 @@
 """Reading the solution of a plane drawing."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -17,8 +16,9 @@ from ..kinds import Station
 from ..kinds.assembly import Drawn
 from ..models.line import Model
 from .curve_gauge import CurveGauge
-from .drawn_models import bends_of, closed_forms
+from .drawn_models import closed_forms
 from .gauge import Level
+from .moves import Move
 from .piercing import piercings
 from .survey import Survey
 from .tables import contact_rows
@@ -75,6 +75,7 @@ class DrawingGauge(CurveGauge):
     def edge_warnings(self, levels: Sequence[Level]) -> Iterator[str]:
         yield from super().edge_warnings(levels)
         yield from self._survey.warnings()
+        yield from (line for move in self._moves for line in move.warnings())
         for names, index, listed in self.assembly.groups:
             contact = self.solution.contacts[index]
             if listed is None and self.assembly.lists and contact.peak.value:
@@ -85,31 +86,19 @@ class DrawingGauge(CurveGauge):
         return piercings(self.assembly, self.solution)
 
     def doubt(self, level: Level) -> tuple[float, str]:
-        """Points are paired as they were drawn, so a gap that has to close first, or a long slide, bends the answer."""
-        found = [(0.0, "")]
-        for index, solved in enumerate(self.solution.contacts):
-            if solved.peak.value:
-                pressure, names = self.solution.pressures[index], (solved.contact.first[0], solved.contact.second[0])
-                position = max(pressure.patches, key=lambda patch: patch.peak_pressure).peak_position
-                points, bends = (
-                    [pressure.point(position, name) for name in names],
-                    bends_of(self.assembly, self.solution, index, np.array(position)),
-                )
-                first, second = (_moved(self.solution, name, point) for name, point in zip(names, points, strict=True))
-                gap, slip = math.dist(*points), abs(float((first - second) @ (solved.peak.normal[::-1] * [1, -1])))
-                where = f"at {at(solved.peak.point)}, {names[0]} and {names[1]}"
-                found.append((gap * abs(bends.sum()) / 2, f"{where} are drawn {gap:.3g} mm apart. Draw them touching"))
-                slides = f"{where} slide by {slip:.3g} mm. Draw them where they come to rest, or add a support"
-                given, bends = solved.contact, np.abs(bends)
-                turning = (
-                    bends[names.index(given.track)] if given.track else bends.min() if given.flatter else bends.max()
-                )
-                found.append((float(slip * turning) ** 2, slides))
-        doubt, cause = max(found)
+        doubt, cause = max(((own, cause) for move in self._moves for own, cause in move.doubts()), default=(0.0, ""))
         return (
             doubt,
             f"the answer is in doubt by {100 * doubt:.2g} %, and the error bars are wider by as much, because {cause}",
         )
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        return [
+            Move(self.assembly, self.solution, index)
+            for index, own in enumerate(self.solution.contacts)
+            if own.peak.value
+        ]
 
     def models(self, index: int) -> dict[str, Model]:
         return self._models[index][0]
@@ -152,8 +141,3 @@ class DrawingGauge(CurveGauge):
                 if distances.min() < 2 * pressure.element_size(position):
                     found.append(float(cusp_height(self.assembly.halved(index), pressure, [position])[0]))
         return max(found)
-
-
-def _moved(solution: Solution, name: str, point: Array) -> Array:
-    field = solution.fields[name]
-    return np.asarray(field.displacement[np.linalg.norm(field.points - point, axis=1).argmin()])

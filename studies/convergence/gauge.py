@@ -61,6 +61,8 @@ class Gauge(ABC):
     basis: str | None = None
     #: The deviation up to which a contact's own `models` hold.
     accept = 0.0
+    #: If so, its `doubt` is asked of the first mesh alone.
+    doubt_takes_a_solve = False
 
     def __init__(self, solution: Solution) -> None:
         self.solution, self.leading = solution, 0

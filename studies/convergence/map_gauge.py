@@ -28,6 +28,8 @@ _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-
 
 
 class MapGauge(ExactGauge):
+    doubt_takes_a_solve = True
+
     def level(self, index: int) -> Level:
         assembly, pressure = self.assembly, self.solution.maps[index]
         extent, ends = pressure.extent, self._searched(index)

@@ -69,7 +69,7 @@ def refine(case: Case, assembly: Assembly | FixedMesh | Remeshed, progress: Call
             awaited *= extra <= scheme.extra_levels
             waiting = f"; waiting for {', '.join(awaited)}" * (bool(awaited) and len(meshes) >= FEWEST_LEVELS)
             progress(_describe(found) + waiting)
-            if len(meshes) == 1 and not edges[0]:
+            if (len(meshes) == 1 or not gauge.doubt_takes_a_solve) and not edges[0]:
                 doubt = gauge.doubt(levels[0])
             if not awaited:
                 break

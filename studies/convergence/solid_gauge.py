@@ -84,7 +84,7 @@ class SolidGauge(FacetGauge):
         if not pressed.any():
             return 0.0, ""
         gap = abs(float(face.gaps[pressed.argmax()]))
-        doubt = gap * float(np.abs(np.linalg.eigvalsh(_bends(contact).sum(axis=0))).max()) / 2
+        doubt = gap * float(np.abs(np.linalg.eigvalsh(_bends(contact).sum(axis=0))).max()) * 1.2
         return (
             doubt,
             f"the answer is in doubt by {100 * doubt:.2g} %, because the solids are drawn {gap:.3g} mm apart. "

@@ -33,8 +33,11 @@ def friction_readings(assembly: Assembly, solution: Solution) -> dict[str, Readi
         "stick_half_width": (share * sum(end - start for start, end in pressure.stuck), share * float(placing)),
         "peak_traction": (float(peak), float((shear + _RIPPLE * cusps).max() - shear.max())),
     }
-    if assembly.sticks and not assembly.halved():
-        readings["friction_work"] = float(solution.friction_work[-1]) / len(assembly.contacts), 0.0
+    # The work is known only for all the contacts together, and is given for a unit of length.
+    sharing = sum(bool(own.patches) for own in solution.pressures)
+    alike = sharing == 1 or not solution.problem.loose
+    if assembly.sticks and alike and not (assembly.halved() or solution.problem.axisymmetric):
+        readings["friction_work"] = float(solution.friction_work[-1]) / sharing, 0.0
     return readings
 
 

@@ -62,9 +62,10 @@ class Points(Table):
     def trace(self) -> Trace:
         x, first = np.unique(self.x, return_index=True)
         heights = np.array(self.height)[first] * (-1 if self.flip else 1)
-        if self.mirrored:
+        apart = bool(x[0] > 3 * (x[1] - x[0]))  # from its own image
+        if self.mirrored and not apart:
             x, heights = np.concatenate([-x[x > 0][::-1], x]), np.concatenate([heights[x > 0][::-1], heights])
-        return Trace(x, heights - heights.min(), self.smoothing)
+        return Trace(x, heights - heights.min(), self.smoothing, folded=apart)
 
     def sentence(self, name: str) -> str:
         """How the points became a surface."""

@@ -25,7 +25,7 @@ class Hole(BodyTable):
         if self.outer_radius <= self.radius:
             raise WrongKeyError(
                 "outer_radius",
-                f"{self.outer_radius:.12g} leaves no wall. Make it larger than the radius, {self.radius:.12g}",
+                f"{self.outer_radius:.12g} leaves no plate or wall. Make it larger than the radius, {self.radius:.12g}",
             )
         return self
 

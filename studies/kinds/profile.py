@@ -12,14 +12,27 @@ from pydantic import model_validator
 from ...analytic import OutsideModelError, ciavarella, shtaerman, westergaard
 from ...meshes.arrays import Array
 from ...meshes.shapes.profiles import Rounded
+from .._errors import CaseError
 from .._result import FemResult
+from .._threads import one_blas_thread
 from ..inputs.schema import Force, LineLoad, Stress, WrongKeyError, optional
 from ..models.line import Model, no_answer
 from ..models.profile import GapPair
 from .assembly import Assembly
 from .base import Station
 from .profile_bodies import Layout, assembly_of
-from .profile_keys import FLAT, Function, Measured, Power, ProfileBody, ProfilePlane, RoundedFlat, RoundedWedge, Wave
+from .profile_keys import (
+    FLAT,
+    SAMPLED,
+    Function,
+    Measured,
+    Power,
+    ProfileBody,
+    ProfilePlane,
+    RoundedFlat,
+    RoundedWedge,
+    Wave,
+)
 from .round_keys import RoundCase
 
 _NAMES = ("body1", "body2")
@@ -68,10 +81,11 @@ class Profile(RoundCase):
     def _with_functions_sampled(cls, table: Any, read: Callable[[Any], "Profile"]) -> "Profile":
         """So that the case can be stored, and sent to a worker."""
         case = read(table)
-        sampled = {name: case._sampled(name) for name, body in case.bodies.items() if isinstance(body.shape, Function)}
-        case = cls.model_construct(None, **dict(case) | sampled) if sampled else case
-        _ = case.layout
-        return case
+        functions = [name for name, body in case.bodies.items() if isinstance(body.shape, Function)]
+        if not functions:
+            return case
+        with one_blas_thread():
+            return cls.model_construct(None, **dict(case) | {name: case._sampled(name) for name in functions})
 
     def _sampled(self, name: str) -> ProfileBody:
         body, layout = self.bodies[name], self.layout
@@ -146,10 +160,9 @@ class Profile(RoundCase):
                 mean = self.normal_load / pair.limit ** (1 + pair.round) / 2
                 return Layout.of(pair, [(-pair.limit, pair.limit)], mean, self.even)
             flip = ", and flip = true turns a trace over" * bool(self._traces)
-            raise WrongKeyError(
-                "body1.profile and body2.profile",
-                f"no contact of finite size was found ({error}). Heights are measured away from the other body{flip}. "
-                "A flat punch needs a width",
+            raise CaseError(
+                f"body1.profile and body2.profile: no contact of finite size was found ({error}). Heights are measured "
+                f"away from the other body{flip}. A flat punch needs a width"
             ) from None
 
     def stations(self) -> list[Station]:
@@ -215,7 +228,7 @@ class Profile(RoundCase):
     def _traces(self) -> dict[str, Measured]:
         """Those that were measured. A function's samples are exact."""
         shapes = {name: body.shape for name, body in self.bodies.items()}
-        return {name: own for name, own in shapes.items() if isinstance(own, Measured) and own.source != "a function"}
+        return {name: own for name, own in shapes.items() if isinstance(own, Measured) and own.source != SAMPLED}
 
     @cached_property
     def _smoothing_changes(self) -> list[float | None]:
@@ -250,8 +263,13 @@ class Profile(RoundCase):
             notes[-1] += " The error bars include that, unless you give the smoothing." * guessed
         touched = np.ravel(self.layout.patches)
         for name, points in self._traces.items():
-            if touched.min() < points.trace.x[0] or touched.max() > points.trace.x[-1]:
+            if not points.trace.covers(touched):
                 notes.append(f"The contact reaches beyond the points of {name}, where its last slope is carried on.")
+        if self.layout.touch and self.even and not self.axisymmetric and self._traces:
+            notes.append(
+                f"The bodies first touch twice, at x = ±{self.layout.touch:.4g}, since a trace with no negative x is "
+                "mirrored. If it is the whole profile, measure x from its middle."
+            )
         for name, body in self.bodies.items():
             if body.width and (span := float(np.ptp(self.layout.sides(body)))) < (1 - 1e-6) * body.width:
                 notes.append(f"{name} is only {span:.6g} mm wide: there its profile turns upright, or nears its back.")

@@ -24,6 +24,9 @@ from ..inputs.schema import (
 )
 from ..inputs.trace_keys import Points
 
+#: The `source` of points that were taken of a function.
+SAMPLED = "a function"
+
 
 class Shape(Table):
     """Its `heights` are measured from the common tangent plane, away from the other body."""
@@ -113,7 +116,8 @@ class Measured(Points, Shape):
 
     def samples(self, reach: float) -> Array:
         trace = self.trace
-        return trace.x[:: max(int(trace.smoothing / trace.step / 8), 1)]
+        x = trace.x[:: 8 if self.source == SAMPLED else max(int(trace.smoothing / trace.step / 8), 1)]
+        return np.concatenate([x, -x]) if trace.folded else x
 
 
 class Function(Shape):
@@ -152,7 +156,7 @@ class Function(Shape):
         x, heights = x[kept], heights[kept]
         half = half or np.allclose(self.heights(-x), heights, rtol=0, atol=1e-12 * np.ptp(heights))
         x, heights = (own[(x >= 0) | (not half)] for own in (x, np.where(np.abs(heights) < 1e-30, 0, heights)))
-        return Measured(shape="points", x=x.tolist(), height=heights.tolist(), source="a function", smoothing=0)
+        return Measured(shape="points", x=x.tolist(), height=heights.tolist(), source=SAMPLED, smoothing=0)
 
 
 SHAPES: dict[str, type[Shape]] = {

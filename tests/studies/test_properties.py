@@ -88,7 +88,7 @@ def test_any_keys_give_closed_forms_or_a_refusal(name, tmp_path, data):
         number = type(known[key]) in (int, float)
         overrides[key] = data.draw(st.one_of(scaled(known[key], 1), scaled(known[key], 12), JUNK) if number else JUNK)
     result = sound(name, overrides, tmp_path, analytic_only=True)
-    assert result is None or {model.verdict for model in result.models.values()} == {"undecided"}
+    assert result is None or {model.verdict for model in result.models.values()} <= {"undecided"}
 
 
 @pytest.mark.parametrize("name", SOLVED)

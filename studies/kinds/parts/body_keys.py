@@ -151,7 +151,7 @@ class DrawnBody(BodyTable):
         if unit.startswith("code"):
             raise FileError(f"its unit has the {unit}, which is not known. Give length_unit")
         if not self.length_unit and unit != "mm":
-            remarks.append(f"in {unit}, as its header says")
+            remarks.append(f"in {'inches' if unit == 'in' else unit}, as its header says")
             if unit == "m" and self._fits_in_mm(found.strokes):
                 unit, remarks = "mm", ["in mm, where the case's points lie, though its header says m. Give length_unit"]
         if found.left_out:

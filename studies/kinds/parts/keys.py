@@ -52,7 +52,7 @@ class Parts(WithTables):
 
     def notes(self) -> list[str]:
         read = [f"{body.source}." for body in self.body if body.source and " was read " in body.source]
-        return [*read, *self._model.notes]
+        return [*dict.fromkeys(read), *self._model.notes]
 
     def materials(self, position: float | None) -> dict[str, Material]:
         return {body.name: body.constants for body in self.body}

@@ -178,7 +178,14 @@ class PlaneParts:
         first, second = sorted(contact.bodies, key=list(self._bodies).index)
         if given and first not in self._names.owners(given.between[0], "")[0]:
             first, second = second, first
-        plain = [name for name, path in zip(contact.bodies, (own, other), strict=True) if not path.jointed]
+        # A slide along a flat is exact by that flat's own normal.
+        room = np.ptp(contact.rough) * np.array([-1, 1])
+        near = own.between(*(contact.middle + np.array([np.min(contact.rough), np.max(contact.rough)]) + room))
+        across = other.nearest(own.loop.point(near.samples))
+        across = np.unwrap(across, period=other.length) if other.closed else across
+        paths = dict(zip(contact.bodies, (near, other.between(across.min(), across.max())), strict=True))
+        plain = [name for name, path in paths.items() if path.straight]
+        plain = plain or [name for name, path in paths.items() if not path.jointed]
         touch = Touch(
             (first, label),
             (second, label),

@@ -153,10 +153,51 @@ def test_a_corner_that_cuts_into_another_body_is_no_silent_success():
     assert result.fem.converged is False and "passes through" in result.warnings[-1]
 
 
-def test_bodies_drawn_apart_have_that_in_their_bars():
-    touching, apart = run(roller(tolerance=0.003)), run(roller(height=5.2, tolerance=0.003))
-    assert apart.fem.converged is False and "drawn 0.2 mm apart" in apart.warnings[-1]
-    assert agree(apart.fem.peak_pressure, touching.fem.peak_pressure)
+def pressed_roller(gap=0.0, slide=0.0, below=None):
+    """A rigid one, that is moved 0.005 into the block or into another body `below`."""
+    held = {"boundary": "top", "displacement": {"x": slide, "y": -0.005 - gap}}
+    case = on_a_block(
+        {"outline": {"centre": [0, 5 + gap], "radius": 5}, "material": "rigid"}, support=[held], tolerance=0.005
+    )
+    return run(changed(case, ("body", 1, "outline"), below) if below else case)
+
+
+def test_a_gap_or_a_slide_over_a_flat_changes_nothing():
+    still, moving = pressed_roller(), pressed_roller(gap=0.5, slide=0.1)
+    assert moving.fem.converged and agree(moving.fem.peak_pressure, still.fem.peak_pressure)
+    assert moving.contacts[0].force[0] == approx(0, abs=1e-9)
+
+
+def test_over_a_curve_they_are_in_the_bars():
+    dome = [{"to": [-20, -20]}, {"to": [20, -20], "name": "base"}, {"to": [-20, -20], "centre": [0, -20]}]
+    still = pressed_roller(below=dome)
+    for keys, cause in (({"gap": 0.3}, "drawn 0.3 mm apart"), ({"slide": 0.1}, "roll by")):
+        moving = pressed_roller(below=dome, **keys)
+        assert moving.fem.converged is False and cause in moving.warnings[-1]
+        # A true slide lifts the roller off the dome by its square over twice the two radii.
+        lift = keys.get("slide", 0) ** 2 / 50 / 0.005
+        assert covers(moving.fem.peak_pressure, still.fem.peak_pressure.value * (1 - lift) ** 0.55)
+
+
+def test_a_roller_in_a_filleted_vee_has_two_contacts():
+    vee = polygon((-20, -20), (20, -20), (20, 10), (10, 10), (0, 0), (-10, 10), (-20, 10), base=1)
+    vee[4]["fillet"] = 2
+    case = changed(roller(force=(2, -10), tolerance=0.005), ("body", 1, "outline"), vee)
+    result = run(changed(case, ("body", 0, "outline", "centre"), [0, 5 * math.sqrt(2)]))
+    assert sorted(np.linalg.norm(own.force) for own in result.contacts) == approx([8 / 2**0.5, 12 / 2**0.5], rel=1e-4)
+    assert [own.models["hertz"].verdict for own in result.contacts] == ["holds", "holds"]
+
+
+def test_a_rough_pin_may_be_drawn_in_the_middle_of_its_hole():
+    drawing = pin_in_hole(radius=9.98, outer=30)[0] | {"friction": 0.2, "tolerance": 0.02}
+    centred = changed(
+        changed(drawing, ("body", 0, "outline", "centre"), [0, 0]), ("body", 0, "holes", 0, "centre"), [0, 0]
+    )
+    assert agree(run(centred).fem.peak_pressure, run(drawing).fem.peak_pressure)
+
+
+def test_a_neat_fit_with_no_load_has_no_pressure():
+    assert run(pin_in_hole(radius=10, outer=30)[0] | {"load": []}).fem.peak_pressure.value == 0
 
 
 def test_a_smooth_roller_that_is_pushed_sideways_is_not_held_by_rolling():

@@ -220,3 +220,11 @@ def test_a_bad_trace_is_refused_with_its_place(text, message, tmp_path):
 def test_bad_profiles(profile, keys, message):
     with pytest.raises(CaseError, match=message):
         run(punch(profile, **keys), analytic_only=True)
+
+
+def test_a_trace_that_starts_far_from_zero_is_mirrored_aloud(tmp_path):
+    x = np.linspace(10, 14, 101)
+    result = run(punch(write_trace(tmp_path / "trace.csv", x, (x - 12) ** 2 / 200), line_load=200), analytic_only=True)
+    each = hertz.line_contact(line_load=100, reduced_radius=100, modulus=MODULUS)
+    assert result.models["half_space"].peak_pressure == approx(each.peak_pressure, rel=1e-3)
+    assert abs(result.rating["peak_change_at_double"]) < 0.1 and "first touch twice, at x = ±12" in result.warnings[1]

@@ -79,6 +79,7 @@ def test_studies_are_listed_and_a_wrong_name_is_refused(osculant, tmp_path):
         "hertz-limits",
         "novikov",
         "roller-ends",
+        "socket",
         "worm-wear",
     ]
     with pytest.raises(CaseError, match="Did you mean hertz-limits"):
