@@ -1,4 +1,4 @@
-"""How far the two sides of a drawing's contact have moved. Points stay paired as they were drawn, so that has a price."""
+"""How far the two sides of a drawing's contact have moved. Points stay paired as drawn, so that has a price."""
 
 from collections.abc import Iterator
 

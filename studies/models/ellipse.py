@@ -101,7 +101,7 @@ def crowned(
     models, along = endless(lines), length * np.linspace(-0.5, 0.5, 2001)
     heights, step = gap(along), along[1] - along[0]
     index = int(heights.argmin())
-    if not 0 < index < len(along) - 1:
+    if not 0 < index < len(along) - 1 or np.sum(heights <= heights[index] + 1e-12 * np.ptp(heights)) > 2:
         return models
     before, least, after = heights[index - 1 : index + 2]
     radius = step**2 / (before - 2 * least + after)

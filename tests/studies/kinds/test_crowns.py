@@ -58,3 +58,8 @@ def test_a_traced_crown_gives_the_answer_of_the_circle_that_it_follows(tmp_path)
 def test_bad_crowns(keys, message):
     with pytest.raises(CaseError, match=message):
         run("crowned-roller", overrides={"roller.crown_drop": None} | keys, analytic_only=True)
+
+
+def test_a_crown_with_a_flat_makes_no_ellipse():
+    keys = {"roller.crown": {"flat": 8, "radius": 900}, "roller.crown_drop": None}
+    assert run("crowned-roller", overrides=keys, analytic_only=True).models["hertz"].half_length is None
