@@ -40,7 +40,7 @@ figures: setup  ## Every other figure that the manual quotes
 	@PYTHON=$(BIN)/python sh tools/system-libraries.sh peers
 	$(BIN)/python benchmarks/error_bars.py
 	$(BIN)/python benchmarks/error_bars.py 20 2000 1e-2 solid
-	$(BIN)/python benchmarks/error_bars.py 100 1000 1e-3 shapes
+	$(BIN)/python benchmarks/error_bars.py 100 4000 1e-3 shapes
 	$(BIN)/python benchmarks/drawings.py
 	$(BIN)/python benchmarks/shapes.py
 	$(BIN)/python benchmarks/solids.py

@@ -3,7 +3,7 @@
     python benchmarks/error_bars.py [COUNT] [FIRST_SEED] [TOLERANCE] [plane | friction | solid | shapes]
 
 The estimator's constants were chosen on seeds below 1000, so the default seeds are a fair test. Those for
-solids were chosen on seeds below 2000.
+solids were chosen on seeds below 2000, and for shapes below 4000.
 """
 
 import os
@@ -44,6 +44,11 @@ def errors(seed: int, tolerance: float = 1e-3, family: str = "plane") -> dict[st
         # Hertz's approach is that of distant points, and the meshed solids end at their backs.
         if (truth := getattr(result.models[exact.model], name)) and (family, name) != ("solid", "approach"):
             estimate = getattr(result.fem, name)
+            if (family, name) == (
+                "shapes",
+                "half_width",
+            ) and estimate.error < 2e-9 * truth:  # closed all round: no edge
+                continue
             found[name] = abs(estimate.value / truth - 1), estimate.error / truth
     print(f"seed {seed}: {len(result.refinement)} meshes, {result.fem.dofs:,} unknowns", file=sys.stderr)
     return found
@@ -59,7 +64,7 @@ def main(count: str = "150", first: str = "1000", tolerance: str = "1e-3", famil
     passed = True
     for name in dict.fromkeys(name for case in cases for name in case):
         error, bar = np.array([case[name] for case in cases if name in case]).T
-        covered, ratio = np.mean(error <= bar), np.median(bar / error)
+        covered, ratio = np.mean(error <= bar), np.median(bar / np.maximum(error, 1e-300))
         passed &= bool(covered >= 0.95 and (ratio < 10 or family in ("friction", "solid")))
         figures = f"{covered:.1%} | {ratio:.1f} | {np.max(error / bar):.2f} | {error.max():.3%}"
         print(f"| `{name}` | {len(error)} | {figures.replace('%', ' %')} |")

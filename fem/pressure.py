@@ -14,6 +14,7 @@ from .bodies._elements import GAUSS
 
 _RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
 _FITTED = 6  # elements behind those, from which the edge is extrapolated
+_WIDE = 0.15  # of a half-length: if they span more, a parabola no longer fits them
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,9 @@ class Pressure:
         """The patch of the splines from `first` to `last`. Spline i spans breaks i − 2 to i + 1."""
         support = self.breaks[max(first - 2, 0) : last + 2]
         free = (first > 0, last < len(self._spline.c) - 1)
-        start = self._edge(support[::-1]) if free[0] else support[0]
-        end = self._edge(support) if free[1] else support[-1]
+        half = float(np.ptp(support)) / max(sum(free), 1)
+        start = self._edge(support[::-1], half) if free[0] else support[0]
+        end = self._edge(support, half) if free[1] else support[-1]
 
         slopes = self._spline(support, 1)
         tops = np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
@@ -121,8 +123,8 @@ class Pressure:
         best = np.argmax(values >= values.max() * (1 - 1e-13))
         return Patch(float(start), float(end), free, float(candidates[best]), float(values[best]))
 
-    def _edge(self, towards: Array) -> float:
-        """Locate the edge at the end of the element ends `towards`."""
+    def _edge(self, towards: Array, half: float) -> float:
+        """Locate the edge at the end of the element ends `towards`, in a patch of this `half` length."""
         window = towards[-_RIPPLE - _FITTED - 2 : -_RIPPLE - 1]
         if len(window) < 4:  # too few elements: take the middle of the last spline
             return float(towards[-3:-1].mean())
@@ -130,15 +132,16 @@ class Pressure:
         places = towards[:-1, None] + steps[:, None] * GAUSS
         girths = self.point(places, next(iter(self._surfaces)))[..., 0] if self._axisymmetric else 1
         beyond = np.cumsum((steps * np.mean(girths * self._spline(places), axis=1))[::-1])[::-1]
-        edge = extrapolated_edge(window, np.abs(beyond[-_RIPPLE - len(window) : -_RIPPLE]), towards[-2])
+        degree = 3 if len(window) > _FITTED and np.ptp(window) > _WIDE * half else 2
+        edge = extrapolated_edge(window, np.abs(beyond[-_RIPPLE - len(window) : -_RIPPLE]), towards[-2], degree)
         return float(np.clip(edge, *sorted(towards[[-_RIPPLE - 2, -1]])))
 
 
-def extrapolated_edge(positions: Array, forces: Array, near: float) -> float:
+def extrapolated_edge(positions: Array, forces: Array, near: float, degree: int = 2) -> float:
     """From the force that is carried beyond each of some positions.
 
     Pressure falls to a smooth edge as a square root, so that force, to the power 2/3, falls to zero linearly.
     It is accurate even where the pressure itself ripples.
     """
-    roots = np.polynomial.Polynomial.fit(positions, forces ** (2 / 3), 2).roots().astype(complex)
+    roots = np.polynomial.Polynomial.fit(positions, forces ** (2 / 3), degree).roots().astype(complex)
     return float(roots[np.argmin(np.abs(roots - near))].real) if len(roots) else near

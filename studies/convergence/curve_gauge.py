@@ -19,7 +19,8 @@ from .gauge import Level
 from .tables import pressure_table
 from .traction import cusp_height, friction_readings
 
-_PLACING, _DEPTH_PLACING = 0.05, 0.01  # the fraction of an element to within which an edge is placed, and a depth
+# The fraction of an element to within which an edge is placed, and a peak, and a depth.
+_PLACING, _PEAK_PLACING, _DEPTH_PLACING = 0.04, 0.05, 0.01
 _BESIDE = 1.25  # half-widths from the middle of the contact, out to which `max_shear` is sought
 _ROUGH = 0.005  # of a stress; a cusp that could add less is lost in the error of the nodal values
 
@@ -42,7 +43,7 @@ class CurveGauge(ExactGauge):
         }
         if assembly.angles:
             degrees, size = math.degrees(1 / assembly.radius), pressure.element_size(top.peak_position)
-            readings["peak_angle"] = degrees * top.peak_position, _PLACING * degrees * size
+            readings["peak_angle"] = degrees * top.peak_position, _PEAK_PLACING * degrees * size
         if not assembly.halved(index):
             readings["contact_offset"] = (start + end) / 2, placing
         probes = {"peak_pressure": _probes(pressure, top.peak_position), "centre_pressure": _probes(pressure, 0.0)}
