@@ -56,17 +56,18 @@ class Move:
 
     def doubts(self) -> Iterator[tuple[float, str]]:
         """Relative ones in the pressure, each with its cause."""
-        apart = max(self._gap, 0) * min(self._turning, self._opening)
+        bend = min(self._turning, self._opening)  # a pin may shift and spin in a close hole at no cost
+        apart = max(self._gap, 0) * bend
         yield 1.2 * apart, f"{self._where} are drawn {self._gap:.3g} mm apart. Draw them touching"
         remedy = "Draw them where they come to rest, or add a support"
-        yield (self._slip * self._turning) ** 2, f"{self._where} slide by {self._slip:.3g} mm. {remedy}"
+        yield (self._slip * bend) ** 2, f"{self._where} slide by {self._slip:.3g} mm. {remedy}"
         problem = self._solution.problem
         given = [[own or 0 for own in each.displacement] for body in problem.bodies.values() for each in body.supports]
         if np.any(given) or sum(bool(own.peak.value) for own in self._solution.contacts) > 1:
             # The force then follows from the approach, of which this is a false part.
             one, other = (problem.bodies[name].material for name in self._names)
             sunk = np.pi * self._solved.peak.value * self._half / contact_modulus(one, other, problem.plane)
-            approach = max([sunk, *(abs(self._normal @ own) for own in given)])
+            approach = np.max([sunk, *(abs(self._normal @ own) for own in given)])
             yield float(self._false / approach), f"{self._where} roll by {self._rolled:.3g} mm. {remedy}"
 
     @property
