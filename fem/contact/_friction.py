@@ -71,7 +71,7 @@ class FrictionalContact:
         state, work = self._assembled(path[0]), [0.0]
         if self._tether and self._can_stick.any() and not state.closed.any():
             # A loose body first falls into touch, and its flight is no slip.
-            with suppress(UnheldError):
+            with suppress(NoSolutionError):  # the load may need friction from the start
                 state = self._smooth(landed := path[0] + _LANDING * (path[1] - path[0]))
                 path[0] = landed
         if not self._can_stick.any():
