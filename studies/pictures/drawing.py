@@ -19,7 +19,7 @@ CAPTIONS = {
     "line.png": "The highest pressure and the load at each section along the line of contact.",
     "traction.png": "Shear traction on the lower body, between Coulomb's limits. The shaded stretches stick.",
     "positions.png": "Peak pressure at each position. The other pictures show the worst position.",
-    "depth.png": "Stress under the middle of the contact, against depth in each elastic body.",
+    "depth.png": "Stress beneath the contact, against depth in each elastic body.",
     "von_mises_cutaway.png": "Von Mises stress, with the near quarter cut away through the highest pressure.",
     "max_shear_cutaway.png": "Maximum (Tresca) shear, in the same cut-away.",
     "max_shear_surfaces.png": "Surfaces of equal maximum shear, in the far half of each body.",
