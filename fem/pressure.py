@@ -14,7 +14,7 @@ from .bodies._elements import GAUSS
 
 _RIPPLE = 3  # elements before an edge, in which the discrete pressure ripples
 _FITTED = 6  # elements behind those, from which the edge is extrapolated
-_WIDE = 0.15  # of a half-length: if they span more, a parabola no longer fits them
+_WIDE = 0.15  # of a half-length: if graded ones span more, a parabola no longer fits them
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,9 @@ class Pressure:
         places = towards[:-1, None] + steps[:, None] * GAUSS
         girths = self.point(places, next(iter(self._surfaces)))[..., 0] if self._axisymmetric else 1
         beyond = np.cumsum((steps * np.mean(girths * self._spline(places), axis=1))[::-1])[::-1]
-        degree = 3 if len(window) > _FITTED and np.ptp(window) > _WIDE * half else 2
+        sizes = np.abs(np.diff(window))
+        graded = sizes.max() > 2 * sizes.min()  # on even elements, a cubic follows the ripple
+        degree = 3 if graded and len(window) > _FITTED and np.ptp(window) > _WIDE * half else 2
         edge = extrapolated_edge(window, np.abs(beyond[-_RIPPLE - len(window) : -_RIPPLE]), towards[-2], degree)
         return float(np.clip(edge, *sorted(towards[[-_RIPPLE - 2, -1]])))
 

@@ -155,7 +155,7 @@ class Assembly:
             if name not in self.parts or not self.parts[name].outline.has(side):
                 raise ValueError(f"a contact needs a part {name!r} whose own outline has a side {side!r}")
         for name, part in self.parts.items():
-            _check_cuts(name, part, [*self.mirrors, *part.reflections])
+            _check_cuts(name, part, [*self.mirrors, *part.reflections], self.radius)
 
     @property
     def materials(self) -> dict[str, Material]:
@@ -279,14 +279,14 @@ def touching(upper: str, lower: str, friction: float = 0.0, sliding: Literal[-1,
     return Touch((upper, "contact"), (lower, "contact"), friction, sliding, origin=(0.0, 0.0))
 
 
-def _check_cuts(name: str, part: Part, mirrors: Sequence[Mirror]) -> None:
+def _check_cuts(name: str, part: Part, mirrors: Sequence[Mirror], radius: float) -> None:
     """A cut that its mirror does not hold would be solved as a free face."""
     for side in (side for outline in part.outlines.values() for side in outline.sides):
         if side.name == AXIS.boundary and all(mirror.boundary != side.name for mirror in mirrors):
             raise ValueError(f"{name} has a side {side.name!r}, so the assembly needs the mirror AXIS")
         for mirror in (mirror for mirror in mirrors if mirror.axis < 2 and mirror.boundary != side.name):
             points = side.curve.point(np.linspace(0, side.curve.length, 3))
-            if np.abs(points[:, mirror.axis] - mirror.position).max() < 1e-9 * side.curve.length:
+            if np.abs(points[:, mirror.axis] - mirror.position).max() < 1e-9 * min(side.curve.length, radius):
                 raise ValueError(f"the side {side.name!r} of {name} lies on a mirror. Name it {mirror.boundary!r}")
 
 

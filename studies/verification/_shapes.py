@@ -92,8 +92,10 @@ def drawing(_: Path) -> Iterator[Check]:
             "load": {"boundary": "bore", "force": [300, 400]},
         }
     )
-    yield within("drawn pin", _PEAK, built.peak_pressure.value, drawn.peak_pressure, 1e-3)
-    yield within("drawn pin", _SIZE, built.half_width.value, drawn.half_width, 5e-3)
+    # The references are computed too. They are cut to five figures, since the later ones differ between machines.
+    peak, size = (float(f"{found.value:.5g}") for found in (built.peak_pressure, built.half_width))
+    yield within("drawn pin", _PEAK, peak, drawn.peak_pressure, 1e-3)
+    yield within("drawn pin", _SIZE, size, drawn.half_width, 5e-3)
 
 
 def step_solids(_: Path) -> Iterator[Check]:
