@@ -12,6 +12,7 @@ from .kinds import Case
 from .kinds.case_file import CaseSource, read_case, read_table, source_files
 from .output.destination import check_destination, moved_input
 from .output.folder import RESULT_FILES, rescue, write_folder
+from .pictures.render_job import standing_by
 from .verdicts.curves import CurveFiles, named_files, read_curves, with_curves
 from .verdicts.own_models import Formulas, OwnModels
 
@@ -49,17 +50,18 @@ def run(
     own.try_on(checked)
     if out is not None:
         check_destination(Path(out), RESULT_FILES, source_files(case, table))
-    try:
-        result = evaluate(checked, analytic_only=analytic_only, progress=progress)
-    except Interrupted as stop:
-        if out is not None:
-            rescue(stop.result, Path(out), stop)
-        raise
-    result = compared(with_curves(own.judged(result), laid))
-    if out is None:
-        return result
-    result = result.model_copy(update={"warnings": [*notes, *result.warnings]})
-    return write_folder(result, Path(out), pictures=pictures, progress=progress, inputs=files.values())
+    with standing_by(wanted=out is not None and pictures and not analytic_only):
+        try:
+            result = evaluate(checked, analytic_only=analytic_only, progress=progress)
+        except Interrupted as stop:
+            if out is not None:
+                rescue(stop.result, Path(out), stop)
+            raise
+        result = compared(with_curves(own.judged(result), laid))
+        if out is None:
+            return result
+        result = result.model_copy(update={"warnings": [*notes, *result.warnings]})
+        return write_folder(result, Path(out), pictures=pictures, progress=progress, inputs=files.values())
 
 
 def _comparer(file: str | os.PathLike[str] | None, case: Case) -> Callable[[Result], Result]:

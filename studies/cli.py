@@ -1,7 +1,5 @@
 """The command line. Nothing else in the package prints or exits. Each command loads only what it needs."""
 
-import atexit
-import gc
 import signal
 import sys
 import time
@@ -16,7 +14,9 @@ from rich.text import Text
 
 from .. import studies
 from ._errors import CaseError
+from ._startup import start_quickly
 from .inputs.numbers import plain_spaces
+from .pictures.render_job import standing_by
 
 CHECK_FAILED, BAD_INPUT, FELL_SHORT = 1, 2, 3
 _REPORT, _TABLE = "report.html", "sweep.csv"
@@ -67,11 +67,9 @@ def _run(
     ] = None,
 ) -> None:
     """Solve a case, judge each model, and write the result folder."""
-    from ._result import fell_short
-
     out = out or Path("results") / Path(case).stem
     try:
-        with _progress() as progress:
+        with standing_by(wanted=not (no_pictures or analytic_only)), _progress() as progress:
             result = studies.run(
                 case,
                 out=out,
@@ -86,6 +84,8 @@ def _run(
         if unsaved := getattr(error, "result", None):
             _print_result(unsaved, as_json=as_json)
         raise
+    from ._result import fell_short  # loads the libraries, so not before the renderer has started
+
     _print_result(result, as_json=as_json)
     if not as_json:
         _console().print(f"Report: {out / _REPORT}", soft_wrap=True)
@@ -284,9 +284,7 @@ def _terminate(*_: Any) -> None:
 
 
 def main() -> None:
-    # Loading the libraries makes many objects and no garbage. Searching them, then and at exit, is time lost.
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
+    start_quickly()
     signal.signal(signal.SIGTERM, _terminate)  # so that a polite kill tidies up as Ctrl-C does
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -1,14 +1,13 @@
 """The pictures of a result folder."""
 
 from contextlib import ExitStack
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from .._result import Result
 from .figures import save
-from .render_job import RendererError
+from .render_job import Pictures, RendererError, rendered
 
 ANIMATION = "mesh_cycle.gif"
 CAPTIONS = {
@@ -60,16 +59,19 @@ def draw_pictures(result: Result, folder: Path) -> list[str]:
 
 
 def _draw(result: Result, folder: Path) -> None:
-    from .plots import plots  # loads Matplotlib
-
+    """The renderer is set to work first, and the plots are drawn meanwhile."""
     with ExitStack() as stack:
-        figures = plots(result)
+        pictures: Pictures = iter(())
         if any(np.nan_to_num(field.nodal_stress.von_mises).any() for field in result.fields.values()):
             from .scenes import scenes
 
-            figures = chain(figures, stack.enter_context(scenes(result)))
-        for name, figure in figures:
+            pictures = stack.enter_context(rendered(scenes(result)))
+        from .plots import plots  # loads Matplotlib
+
+        for name, figure in plots(result):
             save(figure, folder / name)
+        for name, contents in pictures:
+            (folder / name).write_bytes(contents)
     if len(result.frames) > 1 and result.fields:
         from .animation import animate
 

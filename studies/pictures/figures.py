@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...meshes.arrays import Array
+import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,12 +50,24 @@ def legend_below(figure: "Figure", columns: int, of: "Axes | None" = None, **opt
     figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False, **options)
 
 
-def mark_unbounded(axes: "Axes", x: Array, label: str, height: float = 0.96, **style: Any) -> None:
+def mark_unbounded(axes: "Axes", x: NDArray[np.float64], label: str, height: float = 0.96, **style: Any) -> None:
     """Arrowheads near the top of a panel, at the places that have no finite value."""
     style = style or {"color": "black", "mfc": "white"}
     axes.plot(x, [height] * len(x), "^", transform=axes.get_xaxis_transform(), label=label, **style)
 
 
 def save(figure: "Figure", path: Path) -> None:
+    """As a PNG file. Matplotlib's own `savefig` would draw it twice, to lay it out."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     with DRAWING:
-        figure.savefig(path, pil_kwargs={"compress_level": 3})
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+    write_png(np.asarray(canvas.buffer_rgba()), path, figure.dpi)
+
+
+def write_png(pixels: NDArray[np.uint8], path: Path, dpi: float) -> None:
+    """Nothing is transparent. Harder compression takes twice the time, and saves a twentieth."""
+    from PIL import Image
+
+    Image.fromarray(pixels).convert("RGB").save(path, compress_level=1, dpi=(dpi, dpi))

@@ -9,8 +9,9 @@ from ...meshes.arrays import Array, Mask
 from .._result import Result
 from ..kinds import Assembly
 from .contacts import at_nodes, contact_of, nodes_of
+from .render_job import SIZE
 
-ASPECT = 1.15  # of a frame in the plane: width over height
+ASPECT = SIZE[0] / SIZE[1]  # of a frame in the plane: width over height
 
 _LONGEST = 1.8  # length over width of a solid frame as it is drawn; a longer one is shortened
 

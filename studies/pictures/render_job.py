@@ -1,4 +1,7 @@
-"""Running the renderer. It is a process of its own, since VTK aborts where it finds no OpenGL."""
+"""Running the renderer. It is a process of its own, since VTK aborts where it finds no OpenGL.
+
+It takes about as long to start as a plane case takes to solve, so a run starts it first. This module loads no library.
+"""
 
 import os
 import pickle
@@ -6,21 +9,22 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import numpy as np
-from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from .renderer import Scene
 
-#: Each shot's name, that of its scene, and its pixels.
-Images = Iterator[tuple[str, str, NDArray[np.uint8]]]
+#: The name of each picture, and its PNG file's contents.
+Pictures = Iterator[tuple[str, bytes]]
 
-_RENDERER = Path(__file__).with_name("renderer.py")
+#: Of a rendered image, in pixels. It is more than is shown, so that scaling down smooths the edges.
+SIZE = 1150, 1000
+
+_PROGRAM = f"{__package__}.render_process"
 _PATIENCE = 600  # seconds
 
 
@@ -28,37 +32,61 @@ class RendererError(RuntimeError):
     """The renderer stopped early. The message is the last thing that it said."""
 
 
-@contextmanager
-def rendered(scenes: Mapping[str, "Scene"]) -> Iterator[Images]:
-    """Start the renderer, and give the images as they arrive."""
-    with tempfile.TemporaryDirectory() as scratch:
-        job, log = Path(scratch) / "job.pickle", Path(scratch) / "log.txt"
-        job.write_bytes(pickle.dumps(dict(scenes)))
-        with (
-            log.open("wb") as errors,
-            subprocess.Popen(
-                [sys.executable, "-P", _RENDERER, job],
-                stdin=subprocess.DEVNULL,
+class _Renderer:
+    """It is sent the name of each job's file, and answers with that of each picture. All lie in one scratch folder."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        self._log = self._scratch / "log.txt"
+        with self._log.open("wb") as errors:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", _PROGRAM, self._scratch],
+                bufsize=0,
+                stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            ) as renderer,
-        ):
-            watchdog = threading.Timer(_PATIENCE, renderer.kill)
-            watchdog.start()
-            try:
-                yield _images(scenes, renderer, log)
-            finally:
-                watchdog.cancel()
-                renderer.kill()
+            )
+        self.process = stack.enter_context(process)
+        stack.callback(process.kill)
+
+    def send(self, scenes: Sequence["Scene"]) -> None:
+        assert self.process.stdin is not None
+        (self._scratch / "job.pickle").write_bytes(pickle.dumps(scenes))
+        with suppress(OSError):  # it has died, which `pictures` reports
+            self.process.stdin.write(b"job.pickle\n")
+
+    def pictures(self, awaited: set[str]) -> Pictures:
+        for line in self.process.stdout or ():
+            if (name := line.decode(errors="replace").strip()) in awaited:
+                awaited.remove(name)
+                yield name, (self._scratch / name).read_bytes()
+            if not awaited:
+                return
+        last_words = self._log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
+        raise RendererError(last_words or f"exit code {self.process.wait()}")
 
 
-def _images(scenes: Mapping[str, "Scene"], renderer: "subprocess.Popen[bytes]", log: Path) -> Images:
-    awaited = {f"{shot}_{place}": (shot, place) for place, scene in scenes.items() for shot in scene["shots"]}
-    for line in renderer.stdout or ():
-        if (name := line.decode(errors="replace").strip()) in awaited:
-            yield *awaited.pop(name), np.load(log.with_name(f"{name}.npy"))
-        if not awaited:
-            return
-    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2][-200:]
-    raise RendererError(last_words or f"exit code {renderer.wait()}")
+_STANDING_BY: ContextVar[_Renderer | None] = ContextVar("renderer", default=None)
+
+
+@contextmanager
+def standing_by(*, wanted: bool = True) -> Iterator[None]:
+    """Keep one renderer ready for all that this thread has `rendered` meanwhile."""
+    with ExitStack() as stack:
+        if wanted and _STANDING_BY.get() is None:
+            with suppress(OSError):  # no reason not to solve; `rendered` tries again
+                stack.callback(_STANDING_BY.reset, _STANDING_BY.set(_Renderer(stack)))
+        yield
+
+
+@contextmanager
+def rendered(scenes: Sequence["Scene"]) -> Iterator[Pictures]:
+    """Set the renderer to work, and give the pictures as they arrive."""
+    with ExitStack() as stack:
+        renderer = _STANDING_BY.get() or _Renderer(stack)
+        renderer.send(scenes)
+        watchdog = threading.Timer(_PATIENCE, renderer.process.kill)
+        watchdog.start()
+        stack.callback(watchdog.cancel)
+        yield renderer.pictures({shot["file"] for scene in scenes for shot in scene["shots"]})

@@ -1,18 +1,15 @@
-"""Everything that PyVista draws.
+"""Everything that PyVista draws. Off screen, it runs in `render_process`."""
 
-Run as a program, it renders the shots in a job file off screen, and prints the name of each image as it
-is saved. It imports nothing of the package, so that it starts quickly.
-"""
-
-import pickle
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 import pyvista as pv
+from matplotlib import colormaps
 from numpy.typing import NDArray
+
+from .mount import Bar, Border, Labels, Mount
+from .render_job import SIZE
 
 _PLAIN = {"show_scalar_bar": False, "render": False, "reset_camera": False}
 # By the dimension and the number of nodes.
@@ -42,18 +39,31 @@ class Shape(TypedDict):
     values: dict[str, NDArray[np.float64]]
 
 
+class Shot(TypedDict):
+    """One picture, which may show the `cells`. `paints` holds the `add_mesh` options of each body.
+
+    Where those have "levels", it shows the surfaces on which the values are those.
+    """
+
+    file: str
+    cells: bool
+    paints: dict[str, dict[str, Any]]
+    labels: Labels
+
+
 class Scene(TypedDict):
-    """Bodies within y = ±1, and for each shot the `add_mesh` options of each. "mesh" shots show the cells.
+    """Bodies within y = ±1, and the pictures of them.
 
     Solids are seen from a corner. Where they have a `box` of half-sizes, only that is drawn, less the near quarter
-    beyond `cut`. A shot whose options have "levels" shows the surfaces on which the values are those.
+    beyond `cut`.
     """
 
     box: NotRequired[NDArray[np.float64]]
     cut: NotRequired[float]
     size: tuple[int, int]
     shapes: dict[str, Shape]
-    shots: dict[str, dict[str, dict[str, Any]]]
+    border: Border
+    shots: list[Shot]
 
 
 def grid(shape: Shape) -> pv.UnstructuredGrid:
@@ -102,31 +112,31 @@ def look_down(plotter: pv.Plotter, centre: NDArray[np.float64], half_height: flo
     plotter.camera.clipping_range = (0.5 * half_height, 1.5 * half_height)
 
 
-def _draw_plane(plotter: pv.Plotter, scene: Scene) -> Iterator[str]:
+def _draw_plane(plotter: pv.Plotter, scene: Scene) -> Iterator[Shot]:
     grids = {name: grid(shape) for name, shape in scene["shapes"].items()}
     surfaces = {name: smooth(cells) for name, cells in grids.items()}
     outlines = {n: s.extract_feature_edges(feature_edges=False, manifold_edges=False) for n, s in surfaces.items()}
-    for shot, bodies in scene["shots"].items():
+    look_down(plotter, np.zeros(2), 1)
+    for shot in scene["shots"]:
         plotter.clear_actors()
-        for name, options in bodies.items():
-            lines, width = (grids[name].extract_all_edges(), 1) if shot == "mesh" else (outlines[name], 2)
+        for name, options in shot["paints"].items():
+            lines, width = (grids[name].extract_all_edges(), 1) if shot["cells"] else (outlines[name], 2)
             plotter.add_mesh(surfaces[name], name=name, lighting=False, **options, **_PLAIN)
-            plotter.add_mesh(lines.translate((0, 0, 0.01)), name=f"{name} lines", line_width=width, **_LINES)
-        look_down(plotter, np.zeros(2), 1)
+            plotter.add_mesh(lines, name=f"{name} lines", line_width=width, **_LINES).position = (0, 0, 0.01)
         yield shot
 
 
-def _draw_solids(plotter: pv.Plotter, scene: Scene) -> Iterator[str]:
+def _draw_solids(plotter: pv.Plotter, scene: Scene) -> Iterator[Shot]:
     box, cut = scene.get("box"), scene.get("cut", 0.0)
     pieces = {
         name: _cut_away(shape, box, cut) if box is not None else [grid(shape)]
         for name, shape in scene["shapes"].items()
     }
-    for shot, bodies in scene["shots"].items():
+    for shot in scene["shots"]:
         plotter.clear_actors()
-        for name, options in bodies.items():
+        for name, options in shot["paints"].items():
             levels = options.pop("levels", None)
-            if shot == "mesh" and box is not None:
+            if shot["cells"] and box is not None:
                 cells = _whole_cells(scene["shapes"][name], box, cut)
                 surfaces, lines = (
                     [smooth(cells)],
@@ -173,19 +183,44 @@ def _whole_cells(shape: Shape, box: NDArray[np.float64], cut: float) -> pv.Unstr
     return grid(shape).extract_cells(np.flatnonzero(np.concatenate(kept)))
 
 
-def main(job: Path) -> None:
-    scenes: dict[str, Scene] = pickle.loads(job.read_bytes())  # written a moment ago by the parent process
-    theme = pv.themes.DocumentTheme()
-    theme.anti_aliasing, theme.multi_samples = None, 0
-    plotter = pv.Plotter(off_screen=True, theme=theme, window_size=list(next(iter(scenes.values()))["size"]))
-    for place, scene in scenes.items():
+class Studio:
+    """One window off screen, for any number of scenes."""
+
+    def __init__(self) -> None:
+        theme = pv.themes.DocumentTheme()
+        theme.anti_aliasing, theme.multi_samples = None, 0
+        self._plotter = pv.Plotter(off_screen=True, theme=theme, window_size=list(SIZE))
+        self._mounted: tuple[Border, Mount] | None = None
+        self._plotter.show(auto_close=False)
+
+    def rehearse(self) -> None:
+        """The first picture compiles the shaders and loads the fonts, which need not wait for the result."""
+        corners = np.array([[0, 0], [2, 0], [0, 2], [1, 0], [1, 1], [0, 1]]) / 20
+        shape: Shape = {"points": corners, "blocks": [np.arange(6)[None]], "values": {"x": corners[:, 0]}}
+        bar: Bar = {
+            "label": "x",
+            "colours": colormaps["inferno"],
+            "limits": (0, 1),
+            "logarithmic": False,
+            "clipped": True,
+        }
+        shot: Shot = {
+            "file": "",
+            "cells": False,
+            "paints": {"a": {"scalars": "x", "cmap": bar["colours"]}, "b": {"color": "grey"}},
+            "labels": {"title": "", "legend": {}, "bars": [bar]},
+        }
+        border: Border = {"dpi": 150, "caption": ""}
+        list(self.pictures({"size": SIZE, "shapes": {"a": shape, "b": shape}, "border": border, "shots": [shot]}))
+
+    def pictures(self, scene: Scene) -> Iterator[tuple[str, NDArray[np.uint8]]]:
+        """The file and the pixels of each shot."""
+        width, height = scene["size"]
+        if self._plotter.window_size != [width, height]:
+            self._plotter.window_size = [width, height]
+        if not self._mounted or self._mounted[0] != scene["border"]:
+            self._mounted = scene["border"], Mount(scene["border"], width / height)
         solid = next(iter(scene["shapes"].values()))["points"].shape[1] == 3
-        for shot in (_draw_solids if solid else _draw_plane)(plotter, scene):
-            plotter.render()
-            np.save(job.with_name(f"{shot}_{place}.npy"), plotter.screenshot(return_img=True))
-            print(f"{shot}_{place}", flush=True)
-    plotter.close()
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+        for shot in (_draw_solids if solid else _draw_plane)(self._plotter, scene):
+            self._plotter.render()
+            yield shot["file"], self._mounted[1].around(self._plotter.image, shot["labels"])

@@ -157,7 +157,8 @@ def test_a_run_within_an_event_loop_as_in_a_notebook(capfd):
 
 def test_a_renderer_that_dies_loses_no_numbers(shipped, tmp_path, monkeypatch):
     (tmp_path / "dying.py").write_text("import os, sys; print('no OpenGL', file=sys.stderr); os._exit(134)")
-    monkeypatch.setattr(render_job, "_RENDERER", tmp_path / "dying.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(render_job, "_PROGRAM", "dying")
     write(shipped("cylinders"), tmp_path / "out", pictures=True)
     stored = load(tmp_path / "out")
     assert stored.fem == shipped("cylinders").fem
