@@ -1,5 +1,6 @@
 """The peak of a stress measure, found on a local polynomial fit, which is more accurate than nodal values."""
 
+import functools
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 from scipy.optimize import minimize
 
-from ...meshes.arrays import Array, Indices
+from ...meshes.arrays import Array, Indices, Mask
 from ..bodies._elements import Element
 from ..coupling._pairing import Surface
 from ..field import Field, Stress
@@ -23,6 +24,7 @@ _RIVAL = 0.9  # nodal values are rough, so a crest this near the highest may tur
 # For each dimension: the degree of the fit, the nodes that it takes, and the trial points across a cell.
 _DEGREE, _FITTED_NODES, _TRIALS = {2: 5, 3: 4}, {2: 55, 3: 200}, {2: 5, 3: 3}
 _TRUSTED = {2: 1.0, 3: 0.45}  # of the distance to the farthest node that is fitted
+_DIFFERENCE = 1e-6  # of a cell, for slopes
 _MIDWAY = [12, 13, 14]  # the nodes of a wedge that lie between its corners, and so in no other layer
 
 
@@ -133,19 +135,20 @@ def _by_layer(wedges: Indices) -> list[Indices]:
 
 def _search(function: Callable[[Array], Array], margin: Margin, element: Element, cells: Array) -> StressPeak | None:
     """A shrinking grid in every cell at once. `cells` holds their nodes' coordinates."""
-    size = element.nodes.shape[1]
-    stencil = np.array(list(itertools.product(np.linspace(-1, 1, _TRIALS[size]), repeat=size)))
-    xi, step = np.full((len(cells), 1, size), 0.5), 0.5
-    for _ in range(9):
-        trials = element.inside(xi + step * stencil)
-        points = element.values(trials) @ cells
-        inside = margin(points.reshape(-1, points.shape[2])).reshape(points.shape[:2]) > 0
-        values = np.where(inside, function(points), -np.inf)
-        xi, step = np.take_along_axis(trials, values.argmax(axis=1)[:, None, None], axis=1), step / 2
 
-    peaks, best = [], values.max(axis=1)
+    def inside(points: Array) -> Mask:
+        return np.asarray(margin(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1]) > 0)
+
+    # The margin costs as much as the function. A search that never leaves the zone goes the same way without it.
+    free = _shrink(function, element, cells) if inside(cells).all() else None
+    if free and inside(element.values(free[0]) @ cells).all():
+        path, best = free
+    else:
+        path, best = _shrink(lambda points: np.where(inside(points), function(points), -np.inf), element, cells)
+
+    peaks = []
     for index in np.argsort(-best)[:2]:
-        nodes, start = cells[index], xi[index, 0]
+        nodes, start = cells[index], path[index, -1]
         width, point = float(np.linalg.norm(nodes[0] - nodes[1])), element.values(start) @ nodes
         if best[index] > -np.inf:
             peak = StressPeak(float(best[index]), point, width, bool(margin(point[None])[0] < 0.01 * width))
@@ -153,27 +156,45 @@ def _search(function: Callable[[Array], Array], margin: Margin, element: Element
     return max(peaks, key=lambda peak: peak.value, default=None)
 
 
+def _shrink(function: Callable[[Array], Array], element: Element, cells: Array) -> tuple[Array, Array]:
+    """In each cell: the local coordinates of the best point of every grid, and the value at the last."""
+    size, rows = element.nodes.shape[1], np.arange(len(cells))
+    stencil = np.array(list(itertools.product(np.linspace(-1, 1, _TRIALS[size]), repeat=size)))
+    path = [np.full((len(cells), size), 0.5)]
+    for step in 0.5 ** np.arange(1, 10):
+        trials = element.inside(path[-1][:, None] + step * stencil)
+        values = function(element.values(trials) @ cells)
+        path.append(trials[rows, values.argmax(axis=1)])
+    return np.stack(path[1:], axis=1), values.max(axis=1)
+
+
 def _slide(
     function: Callable[[Array], Array], margin: Margin, element: Element, nodes: Array, xi: Array, peak: StressPeak
 ) -> StressPeak:
     """A grid stalls against the edge of the zone, so follow that edge with a constrained method."""
+    steps = _DIFFERENCE * np.eye(len(xi) + 1, len(xi), -1)
 
-    def point(xi: Array) -> Array:
-        return (element.values(xi) @ nodes)[None]
-
-    def room(xi: Array) -> Array:
-        return np.array([margin(point(xi))[0] / peak.element_size, *element.room(xi)])
+    @functools.cache
+    def probe(*xi: float) -> tuple[Array, Array]:
+        """What is minimised, and then each constraint; and their slopes. All the points cost no more than one."""
+        points = element.values(xi + steps) @ nodes
+        found = [-100 * function(points) / peak.value, margin(points) / peak.element_size, *element.room(xi + steps).T]
+        table = np.array(found)
+        with np.errstate(invalid="ignore"):  # beyond the fit's reach
+            return table[:, 0].copy(), (table[:, 1:] - table[:, :1]) / _DIFFERENCE
 
     found = minimize(
-        lambda xi: -100 * function(point(xi))[0] / peak.value,
+        lambda xi: probe(*xi)[0][0],
         xi,
         method="SLSQP",
-        constraints={"type": "ineq", "fun": room},
-        options={"ftol": 1e-6, "maxiter": 15, "eps": 1e-6},
+        jac=lambda xi: probe(*xi)[1][0],
+        constraints={"type": "ineq", "fun": lambda xi: probe(*xi)[0][1:], "jac": lambda xi: probe(*xi)[1][1:]},
+        options={"ftol": 1e-6, "maxiter": 15},
     )
-    value = float(function(point(found.x))[0])
-    if value > peak.value and room(found.x).min() > -1e-5:
-        return StressPeak(value, point(found.x)[0], peak.element_size, True)
+    point = element.values(found.x) @ nodes
+    value = float(function(point[None])[0])
+    if value > peak.value and probe(*found.x)[0][1:].min() > -1e-5:
+        return StressPeak(value, point, peak.element_size, True)
     return peak
 
 
@@ -210,7 +231,7 @@ def _fit(
 
     def monomials(x: Array, powers: Indices) -> Array:
         table = np.vander(x.ravel(), degree + 1, increasing=True).reshape(*x.shape, -1)
-        return np.asarray(np.prod([table[..., axis, own] for axis, own in enumerate(powers.T)], axis=0))
+        return functools.reduce(np.multiply, (table[..., axis, own] for axis, own in enumerate(powers.T)))
 
     relative = field.displacement[near] - field.displacement[near[0]]
     basis = weights * monomials(offsets[within] / reach, powers)
