@@ -32,9 +32,10 @@ lint: setup
 	cd build/typing && ../../$(BIN)/mypy --config-file ../../pyproject.toml $(LAYERS:%=-p osculant.%)
 	MYPYPATH=build/typing $(BIN)/mypy benchmarks
 
-bench: setup  ## Race CalculiX and GetFEM, on THREADS threads each
+bench: setup  ## Race CalculiX and GetFEM, on THREADS threads each, and release 0.3.0
 	@PYTHON=$(BIN)/python sh tools/system-libraries.sh peers
 	cd benchmarks && ../$(BIN)/python -m peers $(THREADS)
+	$(BIN)/python benchmarks/against_release.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/decks.py
 

@@ -4,8 +4,11 @@ import contextlib
 import os
 import subprocess
 import sys
+import tempfile
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
@@ -13,18 +16,47 @@ import psutil
 OSCULANT = str(Path(sys.executable).with_name("osculant"))
 
 
-def measure(*arguments: str) -> tuple[float, float]:
-    """Seconds, and the peak resident megabytes of the command and its children together."""
-    start, peak = time.perf_counter(), 0
-    with psutil.Popen([OSCULANT, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            # Looking costs processor time, which a command that fills every core would lose, so look seldom.
+@dataclass(frozen=True)
+class Cost:
+    """Of a command and its children together: clock time, processor time, and peak resident memory."""
+
+    seconds: float
+    processor: float
+    megabytes: float
+
+
+def cost(
+    command: Sequence[str], folder: Path | str | None = None, environment: Mapping[str, str] | None = None
+) -> Cost:
+    ended, peaks = threading.Event(), [0]
+
+    def watch(process: psutil.Process) -> None:
+        # Looking costs processor time, which a command that fills every core would lose, so look seldom.
+        while not ended.wait(0.4):
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-                process.wait(timeout=0.4)
-    if process.returncode:
-        raise RuntimeError(f"osculant {' '.join(arguments)} ended with code {process.returncode}")
-    return time.perf_counter() - start, peak / 1e6
+                peaks.append(sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+
+    with tempfile.NamedTemporaryFile("r") as usage:
+        start, watched = time.perf_counter(), ["/usr/bin/time", "-o", usage.name, "-f", "%U %S %M", *command]
+        with psutil.Popen(
+            watched, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        ) as process:
+            threading.Thread(target=watch, args=[process], daemon=True).start()
+            errors = process.communicate()[1]
+        seconds = time.perf_counter() - start
+        ended.set()
+        if process.returncode:
+            raise RuntimeError(
+                f"{' '.join(command)} ended with code {process.returncode}: {errors[-1500:].decode(errors='replace')}"
+            )
+        user, system, kilobytes = map(float, usage.read().split())
+    return Cost(seconds, user + system, max(*peaks, 1024 * kilobytes) / 1e6)
+
+
+def measure(*arguments: str) -> tuple[float, float]:
+    """The seconds and megabytes of one of osculant's commands."""
+    found = cost([OSCULANT, *arguments])
+    return found.seconds, found.megabytes
 
 
 def timed(command: Sequence[object], threads: int, folder: Path | str) -> tuple[float, float, str]:
