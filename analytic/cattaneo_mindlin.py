@@ -5,6 +5,7 @@ The normal load comes first and stays. The bodies are elastically alike, so shea
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,17 +16,21 @@ from ._checks import OutsideModelError, require_friction, require_positive
 from ._profiles import ProfileContact
 from ._search import maximum
 from ._stress import Stress
-from .materials import Plane
+from .materials import Material, Plane
 
 __all__ = [
     "ShearPeaks",
     "ShearedCircle",
+    "ShearedEllipse",
     "ShearedLine",
     "ShearedProfile",
+    "ellipse_contact",
     "line_contact",
     "profile_contact",
     "sphere_contact",
 ]
+
+_RAYS = 2000  # over half a turn; they resolve an ellipse some hundred times as long as it is wide
 
 #: The shear is a sum of Hertz pressures of smaller loads. Each has a signed weight, and its share of the load.
 _Terms = Sequence[tuple[Real, Real]]
@@ -117,6 +122,57 @@ class ShearedCircle:
         return self.peak_pressure * sum(shapes)
 
 
+@dataclass(frozen=True)
+class ShearedEllipse:
+    """Hertz's `contact`, whose major axis is x. The middle sticks, within an ellipse of the same shape.
+
+    The traction points along the force everywhere, whichever way that acts.
+    """
+
+    contact: hertz.EllipticalContact
+    stick_semi_major: Real
+    stick_semi_minor: Real
+    _friction: Real = field(repr=False)
+    #: The terms at the end of each stage of the tangential load.
+    _history: Sequence[_Terms] = field(repr=False)
+
+    def traction(self, x: ArrayLike, y: ArrayLike = 0.0) -> Real:
+        x, y = floats(x, y)
+        radius = np.hypot(x / self.contact.semi_major, y / self.contact.semi_minor)
+        return ShearedCircle(1.0, self.contact.peak_pressure, 0.0, self._history[-1]).traction(radius)
+
+    @property
+    def peak_traction(self) -> Real:
+        """The largest size of the traction. It is a cusp where a stick zone ended, or lies between two."""
+        size = self.contact.semi_major + 0 * self.stick_semi_major
+        cusps = [np.abs(self.traction(size * np.cbrt(share))) for _, share in self._history[-1]]
+        return np.max([*cusps, maximum(lambda x: np.abs(self.traction(x)), 0 * size, size)[1]], axis=0)
+
+    def displacement(self, first: Material, second: Material, *, angle: ArrayLike = 0.0) -> Real:
+        """Of distant points of the two bodies, along a force that acts at `angle` degrees to the major axis."""
+        shares = sum(weight * share ** (2 / 3) for weight, share in self._history[-1])
+        return self._compliance(first, second, angle) * shares
+
+    def work(self, first: Material, second: Material, *, angle: ArrayLike = 0.0) -> Real:
+        """That friction has taken, over the whole history. Within one stage, every point slips one way only."""
+
+        def swept(share: Real) -> Real:
+            return 1.2 * (1 - share ** (5 / 3)) - (1 - share) * (1 + share ** (2 / 3))
+
+        slips = [sum(weight * swept(share) for weight, share in terms) for terms in [(), *self._history]]
+        total = sum(np.abs(after - before) for before, after in pairwise(slips))
+        return self._compliance(first, second, angle) * self._friction * self.contact.load * total
+
+    def _compliance(self, first: Material, second: Material, angle: ArrayLike) -> Real:
+        """Cerruti's displacement at the centre under a shear as large as the pressure, summed along rays."""
+        turns = (np.arange(_RAYS) + 0.5) * np.pi / _RAYS
+        a, b, angle = (own[..., None] for own in floats(self.contact.semi_major, self.contact.semi_minor, angle))
+        rays = a * b / np.hypot(b * np.cos(turns), a * np.sin(turns))
+        along = np.cos(turns - np.radians(angle)) ** 2
+        bodies = sum((1 - own.nu + own.nu * along) / own.shear_modulus for own in (first, second))
+        return np.pi / 4 * self.contact.peak_pressure * np.mean(rays * bodies, axis=-1)
+
+
 def line_contact(
     *,
     line_load: ArrayLike,
@@ -149,6 +205,20 @@ def sphere_contact(
     stuck, terms = _slip_history(load, friction, tangential_load, earlier_loads)
     contact = hertz.point_contact(load=load + 0 * stuck, radii1=radii, radii2=flat, modulus=modulus)
     return ShearedCircle(contact.semi_major, contact.peak_pressure, contact.semi_major * np.cbrt(stuck), terms)
+
+
+def ellipse_contact(
+    contact: hertz.EllipticalContact,
+    *,
+    friction: ArrayLike,
+    tangential_load: ArrayLike,
+    earlier_loads: Sequence[ArrayLike] = (),
+) -> ShearedEllipse:
+    """Any Hertz ellipse, by Cattaneo and Deresiewicz. Each axis sticks as a sphere's radius does."""
+    loads = [*earlier_loads, tangential_load]
+    stages = [_slip_history(contact.load, friction, last, loads[:index]) for index, last in enumerate(loads)]
+    ratio, history = np.cbrt(stages[-1][0]), [terms for _, terms in stages]
+    return ShearedEllipse(contact, ratio * contact.semi_major, ratio * contact.semi_minor, *floats(friction), history)
 
 
 @dataclass(frozen=True)

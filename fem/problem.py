@@ -184,8 +184,12 @@ class Contact:
     That is needed where the other's curvature jumps, and it is displaced along the track by a good part of the width.
     Where both curvatures jump, `flatter` takes the normal of whichever curve is the flatter at each place.
 
-    Solids cannot stick. They slide along `first`'s section, or along a `direction` that is given for any points.
+    Solids slide along `first`'s section, or along a `direction` that is given for any points. Where they can stick,
+    they slip any way, and their shear is told along that direction and across it.
     A `window` of positions, as (least, most) across and then along, keeps the search for their contact small.
+    Two that are both swept with z = t may be `transverse`: their points are then paired within each plane of z, so
+    that ends which are flush stay so, however the normal leans.
+    If one surface's edges cross the other's grid `obliquely`, that search is limited by the window alone.
 
     Boundaries that follow no exact curve or surface are taken as their facets. Those stick or slip in any dimension,
     and ignore all of the above but `friction`. An `interference` is added to their overlap. A `clearance` stands in for
@@ -216,6 +220,8 @@ class Contact:
     tied: bool = False
     tight: bool = False
     adjusted: bool = False
+    transverse: bool = False
+    obliquely: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.friction < math.inf:
@@ -330,8 +336,8 @@ class Problem:
             return
         if self.earlier or any(own.nodes or not own.active for own in self.contacts):
             raise ValueError("an earlier problem, single nodes and idle contacts need surfaces that are facets")
-        if self.dimension == 3 and any(contact.friction and not contact.sliding for contact in self.contacts):
-            raise ValueError("solid bodies with friction must be sliding")
+        if self.dimension == 3 and len({not own.sliding for own in self.contacts if own.friction}) > 1:
+            raise ValueError("between solids, the contacts with friction must all be sliding, or all free to stick")
         if self._needs_facets:
             raise ValueError(
                 "a contact that slides or has a track can have no interference, and no axis of symmetry but a mirror"

@@ -158,8 +158,11 @@ class _Exact(SolvedContact):
         self._shares = (share, share - 1) if self._sides[0] == contact.first else (-share, 1 - share)
 
     def _resultant(self) -> Array:
+        return np.asarray(self._nodal_forces().sum(axis=0))
+
+    def _nodal_forces(self) -> Array:
         nodal = sum(coefficients @ rows[self.contact.second[0]] for rows, coefficients in self._rows if rows)
-        return np.asarray(np.reshape(nodal, (-1, self._problem.dimension)).sum(axis=0))
+        return np.reshape(nodal, (-1, self._problem.dimension))
 
     def _mean(self, normals: Sequence[Array]) -> Array:
         """From the softer and the stiffer body's outward normals, to the one that leaves the first body."""
@@ -214,12 +217,26 @@ class CurveContact(_Exact):
 
 
 class SurfaceContact(_Exact):
+    """If it can stick, it has a `shear_map`, which is made from the tractions at the end of all the `stages`."""
+
     detail: PressureMap
+
+    def __init__(
+        self, problem: Problem, contact: Contact, coupling: SurfaceCoupling, tractions: Array, stages: Array
+    ) -> None:
+        super().__init__(problem, contact, coupling, tractions)
+        self.shear_map = coupling.shear(contact, stages) if coupling.crosswise else None
+        self._rows += zip([coupling.crosswise], tractions[2:], strict=False)
 
     @cached_property
     def peak(self) -> Peak:
         position, value = self.detail.peak()
         return Peak(value, self.detail.point(position, self._soft), self._normal(position))
+
+    def moment(self, about: ArrayLike) -> Array:
+        """Of the tractions on the modelled side of the second body, about a point."""
+        arms = self._problem.bodies[self.contact.second[0]].mesh.points - np.asarray(about)
+        return np.asarray(np.cross(arms, self._nodal_forces()).sum(axis=0))
 
     def _frame(self, positions: Array, body: str) -> tuple[Array, ...]:
         return self.detail._layout.surfaces[body].frame(self.detail.coordinates(positions, body))
@@ -237,11 +254,13 @@ class SurfaceContact(_Exact):
     def _extent(self) -> tuple[float, float, int]:
         steps = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
         samples = grid_of([(own[:-1, None] + np.diff(own)[:, None] * steps).ravel() for own in self.detail.breaks])
-        closed = (self.detail(samples) > 0).reshape(-1, _SAMPLES, samples.shape[1] // _SAMPLES, _SAMPLES)
-        shares = closed.mean(axis=(1, 3))
+        closed = self.detail(samples) > 0
+        both = np.array([closed, self.shear_map.sticks(samples) if self.shear_map else 0 * closed])
+        shares = both.reshape(2, -1, _SAMPLES, samples.shape[1] // _SAMPLES, _SAMPLES).mean(axis=(2, 4))
         corners = self.detail.point(grid_of(self.detail.breaks), self._soft)
         diagonals = corners[1:, 1:] - corners[:-1, :-1], corners[:-1, 1:] - corners[1:, :-1]
-        return float(np.sum(shares * np.linalg.norm(np.cross(*diagonals), axis=-1)) / 2), 0.0, int(np.sum(shares > 0.5))
+        area, stuck = np.sum(shares * np.linalg.norm(np.cross(*diagonals), axis=-1), axis=(1, 2)) / 2
+        return float(area), float(stuck), int(np.sum(shares[0] > 0.5))
 
     def _patch_points(self) -> Sequence[Array]:
         closed = self.detail._coefficients > 0
@@ -259,6 +278,9 @@ class SurfaceContact(_Exact):
         if self.contact.friction:
             along = sliding_direction(self.contact, feet, self._frame(positions, self.contact.first[0])[1], normals)
             shear = self.contact.friction * self.contact.sliding * pressure[:, None] * along
+            if self.shear_map:
+                ahead, crosswise = self.shear_map(positions).T
+                shear = ahead[:, None] * along + crosswise[:, None] * np.cross(normals, along)
         return feet, normals, pressure, shear
 
 

@@ -131,12 +131,14 @@ def _solved(system: CondensedProblem, factor: float) -> _Solved:
     problem, contacts = system.problem, list[SolvedContact]()
     ends = np.cumsum([len(coupling.gap) for coupling in system.couplings])
     parts = np.split(tractions.reshape(len(tractions) // max(ends[-1], 1), ends[-1]), ends[:-1], axis=1)
-    for contact, coupling, own in zip(problem.contacts, system.couplings, parts, strict=True):
+    for contact, coupling, own, end in zip(problem.contacts, system.couplings, parts, ends, strict=True):
         if isinstance(coupling, FacetCoupling):
             contacts.append(FacetContact(problem, contact, coupling.pressure(own, moved())))
+        elif isinstance(coupling, Coupling):
+            contacts.append(CurveContact(problem, contact, coupling, own))
         else:
-            kind = CurveContact if isinstance(coupling, Coupling) else SurfaceContact
-            contacts.append(kind(problem, contact, coupling, own))
+            stages = system.stages.reshape(-1, len(own), ends[-1])[..., end - own.shape[1] : end]
+            contacts.append(SurfaceContact(problem, contact, coupling, own, stages))
     found = [contact.detail for contact in contacts]
     solution = Solution(
         problem,

@@ -30,6 +30,11 @@ class Quantity:
     at_edge: bool = False
     scatters: bool = False
     read: Callable[..., Reading] | None = None
+    #: Where `unit` is for a unit of length.
+    solid_unit: str | None = None
+
+    def unit_in(self, *, solid: bool) -> str:
+        return (self.solid_unit if solid else None) or self.unit
 
     @property
     def heading(self) -> str:
@@ -60,8 +65,10 @@ _OF_ANY_CONTACT = [
     Quantity("contact_offset", "Offset of the contact's middle", "mm", "none"),
     Quantity("stick_half_width", "Half-width that sticks", "mm", "stress", neighbour=("half_width", 1)),
     Quantity("stick_half_angle", "Half-angle that sticks", "deg"),
+    Quantity("stick_semi_major", "Major semi-axis that sticks", "mm", neighbour=("semi_major", 1)),
+    Quantity("stick_semi_minor", "Minor semi-axis that sticks", "mm", neighbour=("semi_minor", 1)),
     Quantity("peak_traction", "Peak shear traction", "MPa", at_edge=True),
-    Quantity("friction_work", "Work taken by friction", "N·mm/mm"),
+    Quantity("friction_work", "Work taken by friction", "N·mm/mm", solid_unit="N·mm"),
     Quantity("semi_major", "Major semi-axis", "mm", "size"),
     Quantity("semi_minor", "Minor semi-axis", "mm", "size"),
     Quantity("major_axis_angle", "Angle of the major axis", "deg"),

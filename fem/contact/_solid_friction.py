@@ -31,20 +31,29 @@ class SolidFriction:
         self._sizes = np.linalg.norm(modes, axis=0)
         self._modes = modes / self._sizes
 
-    def follow(self, free: Array, load: Array, increments: int, start: Array | None = None) -> tuple[Array, Array]:
-        """The last tractions and amplitudes. An interference is taken up without friction."""
+    def follow(
+        self, free: Array, load: Array, increments: int, start: Array | None = None
+    ) -> tuple[Array, Array, Array]:
+        """The tractions at the end of each stage, the last amplitudes, and friction's work after each increment.
+
+        An interference is taken up without friction.
+        """
         path = np.vstack([free * self._scale[:, None], load / self._sizes[:, None]]).T
         before, still = path[0], np.zeros(len(load))
         state = self._frictionless(before, still) if start is None else ((start / self._scale).reshape(3, -1), still)
+        ends, work = [], [0.0]
         for stage, end in enumerate(path[1:]):
             for fraction in np.linspace(0, 1, increments + 1)[1:] ** 2:
                 after = path[stage] + fraction * (end - path[stage])
+                work.append(work[-1])
                 if not np.array_equal(before, after):
-                    state, before = self._advance(state, before, after, _HALVINGS), after
+                    state, taken = self._advance(state, before, after, _HALVINGS)
+                    before, work[-1] = after, work[-1] + taken
+            ends.append(state[0].ravel() * self._scale)
         slack = 1e-6 * np.linalg.norm(state[0]) + TETHER * np.linalg.norm((path[-1] - path[0])[: 3 * self._count])
         if np.abs(self._modes.T @ state[0].ravel() + path[-1, 3 * self._count :]).max(initial=0) > slack:
             raise NoSolutionError(_LOST)
-        return state[0].ravel() * self._scale, state[1] / self._sizes
+        return np.array(ends), state[1] / self._sizes, np.array(work[1:])
 
     def _frictionless(self, given: Array, amplitudes: Array) -> State:
         """Under as much of the load as pressure alone can balance."""
@@ -57,17 +66,21 @@ class SolidFriction:
     def _apart(self, state: State, given: Array) -> Array:
         return (given[: 3 * self._count] + self._matrix @ state[0].ravel() + self._modes @ state[1]).reshape(3, -1)
 
-    def _advance(self, state: State, before: Array, after: Array, halvings: int) -> State:
+    def _advance(self, state: State, before: Array, after: Array, halvings: int) -> tuple[State, float]:
+        """Also the work that friction takes. What slips does so at its limit, under the mean pressure."""
         slipped = self._apart(state, before) * [[0], [1], [1]]
         faint = 100 * TETHER * np.abs(self._modes @ state[1]).max(initial=0)
         start = state if state[0].max() > faint else self._frictionless(after, state[1])
         tethered = after + np.pad(TETHER * state[1], (3 * self._count, 0))
         if found := self._newton(start, before if start is state else None, tethered, slipped):
-            return found
+            slips = np.linalg.norm((self._apart(found, after) - slipped)[1:] * self._grips, axis=0)
+            return found, float(self._friction * (state[0][0] + found[0][0]) / 2 @ slips)
         if not halvings:
             raise NoSolutionError(_LOST)
         middle = (before + after) / 2
-        return self._advance(self._advance(state, before, middle, halvings - 1), middle, after, halvings - 1)
+        state, first = self._advance(state, before, middle, halvings - 1)
+        state, second = self._advance(state, middle, after, halvings - 1)
+        return state, first + second
 
     def _newton(self, state: State, before: Array | None, after: Array, slipped: Array) -> State | None:
         """It starts from the states that the last increment ended in, or with all stuck."""

@@ -84,6 +84,8 @@ class CondensedProblem:
             self._resisted, self._neutral = split_motions(sliding, self.bodies, problem.size)
             self.modes, self.load = self.modes @ self._resisted, self._resisted.T @ self.load
         self._closed: Mask | None = None
+        #: Where solids can stick: the tractions at the end of each stage of the loading that was last followed.
+        self.stages = np.zeros((0, len(self.free)))
 
     @cached_property
     def _smooth(self) -> Complementarity:
@@ -113,12 +115,12 @@ class CondensedProblem:
             return pressures, amplitudes, no_work
         counts = [len(coupling.gap) for coupling in self.couplings]
         friction, sliding = np.repeat([(c.friction, c.sliding) for c in problem.contacts], counts, axis=0).T
-        if self._faceted:
-            grips = np.hstack([coupling.grips for coupling in self._faceted])
-            if problem.dimension == 3:
-                solid = SolidFriction(self.compliance, self.modes, friction, grips)
-                return *solid.follow(free, factor * self.load, problem.increments, self._start), no_work
-            friction = friction * grips[0]
+        grips = np.hstack([own.grips for own in self._faceted]) if self._faceted else np.tile(friction > 0, (2, 1))
+        if _slips(problem) == 2:
+            solid = SolidFriction(self.compliance, self.modes, friction, grips)
+            self.stages, amplitudes, work = solid.follow(free, factor * self.load, problem.increments, self._start)
+            return self.stages[-1], amplitudes, no_work if self._faceted else work
+        friction = friction * grips[0]
         frictional = FrictionalContact(self.compliance, self.modes, friction, sliding, self._tether)
         return frictional.follow(free, factor * self.load, problem.increments, self._start)
 
@@ -165,11 +167,15 @@ def _couple(problem: Problem) -> list[AnyCoupling]:
     return [join(problem, contact) for contact in problem.contacts]
 
 
+def _slips(problem: Problem) -> int:
+    """How many go with each gap. Steady sliding has one direction."""
+    return max((1 if own.sliding else problem.dimension - 1 for own in problem.contacts if own.friction), default=0)
+
+
 def _stack(problem: Problem, couplings: Sequence[AnyCoupling], body: str) -> sparse.csr_array:
     """One body's part in the weighted gaps and slips of all the contacts."""
     parts = [(c.normal, len(c.gap)) for c in couplings]
-    if any(contact.friction for contact in problem.contacts):
-        for way in range(problem.dimension - 1 if problem.faceted else 1):
-            parts += [(c.slips(way) if isinstance(c, FacetCoupling) else c.tangential, len(c.gap)) for c in couplings]
+    for way in range(_slips(problem)):
+        parts += [(c.tangential if isinstance(c, Coupling) else c.slips(way), len(c.gap)) for c in couplings]
     size = problem.bodies[body].mesh.points.size
     return sparse.vstack([part.get(body, sparse.csr_array((rows, size))) for part, rows in parts], format="csr")

@@ -4,8 +4,11 @@ The pressure is a product of the plane problem's B-splines, on the softer body's
 body is clipped against that grid, so every integrand is smooth and a uniform pressure passes exactly.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 import scipy
@@ -17,23 +20,40 @@ from ..bodies._facets import incidence
 from ..errors import NoSolutionError
 from ..pressure_map import End, Layout, PressureMap
 from ..problem import Contact, Problem
+from ..shear_map import ShearMap
 from ._clipping import overlap_quadrature
 from ._mortar import element_ends, softer_first, to_spline, trace
-from ._surface_pairing import SurfacePairs, pair_surfaces, project
+from ._surface_pairing import SurfacePairs, nearest_sample, pair_surfaces, project
 
 _SLACK = 0.02
+_SQUARE = 0.1  # radians by which a direction may miss a plane of symmetry or its normal, beside that plane
 _SLIVER = 0.05  # of a spline's area; with less than this facing the other body, it is left out
 
 
 @dataclass(frozen=True)
 class SurfaceCoupling:
-    """As `Coupling`. `spread` takes the coefficients that are solved for to those of every spline."""
+    """As `Coupling`. `spread` takes the coefficients that are solved for to those of every spline.
+
+    Where the contact can stick, it has a `crosswise` slip too, and a spread for each of the two shears.
+    """
 
     gap: Array
     normal: dict[str, sparse.csr_array]
     tangential: dict[str, sparse.csr_array]
     spread: sparse.csr_array
     layout: Layout
+    crosswise: dict[str, sparse.csr_array] = field(default_factory=dict)
+    shear_spreads: tuple[sparse.csr_array, ...] = ()
+    odd: tuple[tuple[bool, ...], ...] = ()
+
+    def slips(self, way: int) -> dict[str, sparse.csr_array]:
+        return self.crosswise if way else self.tangential
+
+    def shear(self, contact: Contact, stages: Array) -> ShearMap:
+        """From the rows of pressure and of the two shears, at the end of each stage."""
+        spreads = self.spread, *self.shear_spreads
+        rows = [[spread @ row for spread, row in zip(spreads, own, strict=True)] for own in stages]
+        return ShearMap(self.layout, contact.friction, np.array(rows), self.odd)
 
     def pressure(self, normal: Array, shear: Array) -> PressureMap:
         return PressureMap(self.layout, self.spread @ normal)
@@ -50,14 +70,17 @@ class _Pair:
         self.origins = [project(surface, contact.origin or np.zeros(3)) for surface in (self.soft, self.stiff)]
         own, other = self.soft.frame(self.origins[0])[1], self.stiff.frame(self.origins[1])[1]
         self.scales, self.rates = np.linalg.norm(own, axis=1), own @ np.linalg.pinv(other)
+        self.transverse, self.obliquely = contact.transverse, contact.obliquely
 
     def forward(self, places: Array) -> SurfacePairs:
         guess = self.origins[1] + (places - self.origins[0]) @ self.rates
-        return pair_surfaces(self.soft, self.stiff, places, self.weight, guess, _SLACK)
+        guess = nearest_sample(self.stiff, self.soft.point(places)) if self.obliquely else guess
+        return pair_surfaces(self.soft, self.stiff, places, self.weight, guess, _SLACK, self.transverse)
 
     def back(self, places: Array, slack: float = _SLACK) -> SurfacePairs:
         guess = self.origins[0] + (places - self.origins[1]) @ np.linalg.inv(self.rates)
-        return pair_surfaces(self.stiff, self.soft, places, 1 - self.weight, guess, slack)
+        guess = nearest_sample(self.soft, self.stiff.point(places)) if self.obliquely else guess
+        return pair_surfaces(self.stiff, self.soft, places, 1 - self.weight, guess, slack, self.transverse)
 
     def coordinates(self, body: str, places: Array) -> Array:
         return places if body == self.names[0] else self.forward(places).across
@@ -86,14 +109,13 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
         rows[0].data.reshape(-1, 3, 1) * rows[1].data.reshape(-1, 1, 3),
     )
     faced = (weights @ splines) / np.outer(*((k[3:] - k[:-3]) / 3 for k in knots)).ravel()
-    ties = [
-        to_spline(len(k) - 3, (e[0] == "mirror", e[1] == "mirror"), odd=False) for k, e in zip(knots, ends, strict=True)
-    ]
-    spread = sparse.kron(*ties, format="csr")
-    spread = spread[:, faced @ spread > _SLIVER]
-    tests = sparse.csr_array((splines @ spread).T * (weights * areas))
+    spread = _tied(knots, ends, (False, False))
+    spread = spread[:, kept := faced @ spread > _SLIVER]
 
-    def relative(direction: Array) -> dict[str, sparse.csr_array]:
+    def weighing(spread: sparse.csr_array) -> sparse.csr_array:
+        return sparse.csr_array((splines @ spread).T * (weights * areas))
+
+    def relative(direction: Array, tests: sparse.csr_array) -> dict[str, sparse.csr_array]:
         """The stiffer body's weighted displacement along `direction`, less the softer one's."""
         sides = zip(pair.names, pair.boundaries, (places, pairs.across), (-direction, direction), strict=True)
         return {
@@ -101,13 +123,20 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
             for name, own, at, along in sides
         }
 
+    tests, sticking = weighing(spread), dict[str, Any]()
     tangential = {}
     if contact.friction:
-        soft_first = pair.names[0] == contact.first[0]
-        tangents = pairs.tangents if soft_first else pairs.other_tangents
-        tangential = relative(
-            sliding_direction(contact, pairs.points, tangents, pairs.normal) * (1 if soft_first else -1)
-        )
+        sense = 1 if pair.names[0] == contact.first[0] else -1
+        tangents = pairs.tangents if sense > 0 else pairs.other_tangents
+        ahead = sliding_direction(contact, pairs.points, tangents, pairs.normal)
+        if contact.sliding:
+            tangential = relative(sense * ahead, tests)
+        else:
+            ways = ahead, np.cross(sense * pairs.normal, ahead)
+            odd = tuple(_crosses_mirrors(way, places, pairs.tangents, breaks, ends) for way in ways)
+            spreads = tuple(_tied(knots, ends, own)[:, kept] for own in odd)
+            tangential, crosswise = (relative(sense * way, weighing(s)) for way, s in zip(ways, spreads, strict=True))
+            sticking = {"crosswise": crosswise, "shear_spreads": spreads, "odd": odd}
     layout = Layout(
         [(k - start) * scale for k, start, scale in zip(knots, pair.origins[0], pair.scales, strict=True)],
         ends,
@@ -116,7 +145,31 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
         partial(_coordinates, pair),
         any(problem.bodies[name].layered for name in pair.names),
     )
-    return SurfaceCoupling(tests @ pairs.gap, relative(pairs.normal), tangential, spread, layout)
+    return SurfaceCoupling(tests @ pairs.gap, relative(pairs.normal, tests), tangential, spread, layout, **sticking)
+
+
+def _tied(knots: Sequence[Array], ends: Sequence[tuple[End, End]], odd: Sequence[bool]) -> sparse.csr_array:
+    """The splines that follow others at a plane of symmetry, for a traction that is even or `odd` along each axis."""
+    ties = [
+        to_spline(len(own) - 3, (first == "mirror", last == "mirror"), odd=flips)
+        for own, (first, last), flips in zip(knots, ends, odd, strict=True)
+    ]
+    return sparse.csr_array(sparse.kron(*ties, format="csr"))
+
+
+def _crosses_mirrors(
+    way: Array, places: Array, tangents: Array, breaks: Sequence[Array], ends: Sequence[tuple[End, End]]
+) -> tuple[bool, ...]:
+    """For each axis, whether a direction points through a plane of symmetry, so that a shear along it is odd."""
+    found = [False, False]
+    for axis, side in product((0, 1), (0, -1)):
+        if ends[axis][side] == "mirror":
+            nearest = np.abs(places[:, axis] - breaks[axis][side]).argmin()
+            share = abs(way[nearest] @ tangents[nearest, axis]) / np.linalg.norm(tangents[nearest, axis])
+            if _SQUARE < share < np.sqrt(1 - _SQUARE**2):
+                raise ValueError("the direction of a contact that sticks must lie in its planes of symmetry, or across")
+            found[axis] = bool(share > 0.5)
+    return tuple(found)
 
 
 def sliding_direction(contact: Contact, points: Array, tangents: Array, normals: Array) -> Array:
@@ -141,12 +194,14 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
     own, origin = pair.soft.breaks[axis], pair.origins[0][axis]
     window = origin + np.array(contact.window[axis] if contact.window else (-np.inf, np.inf)) / pair.scales[axis]
     back = pair.back(pair.through_origin(1, axis, limits(pair.stiff.breaks)[:, axis]))
-    aligned = abs(pair.rates[axis, 1 - axis]) < 0.1 * abs(pair.rates[axis, axis])
+    aligned = abs(pair.rates[axis, 1 - axis]) < 0.1 * abs(pair.rates[axis, axis]) and not contact.obliquely
     # The other body's two ends, as this one's coordinate. One that is not found limits nothing.
     theirs = np.where(back.valid & aligned, back.across[:, axis], np.nan)[:: 1 if pair.rates[axis, axis] > 0 else -1]
+    if contact.transverse and axis == 1:
+        theirs, aligned = pair.stiff.breaks[1][[0, -1]], False
     # Across a gap, a leaning normal pairs two ends that are flush a little apart.
     close = 1e-3 * np.diff(own).min() + 0.1 * np.abs(back.gap[back.valid]).max(initial=0) * (
-        axis == 1 and pair.soft.square_ends
+        axis == 1 and pair.soft.square_ends and not contact.transverse
     )
     low, high = max(own[0], window[0]), min(own[-1], window[1])
     low, high = theirs[0] if theirs[0] > low + close else low, theirs[1] if theirs[1] < high - close else high

@@ -1,6 +1,7 @@
 """Which point of one swept surface meets which point of the other, by the rule that holds in the plane."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,12 +39,31 @@ def project(surface: SweptSurface, points: ArrayLike) -> Array:
     return places
 
 
+def nearest_sample(surface: SweptSurface, points: Array) -> Array:
+    """Roughly those coordinates, on a surface whose grid may be stretched and bent."""
+    grid, tree = _samples(surface)
+    return np.asarray(grid[tree.query(points)[1]])
+
+
+@lru_cache(maxsize=16)
+def _samples(surface: SweptSurface) -> tuple[Array, KDTree]:
+    lines = [np.unique(np.linspace(own[:-1], own[1:], n)) for own, n in zip(surface.breaks, (3, 9), strict=True)]
+    grid = grid_of(lines).reshape(-1, 2)
+    return grid, KDTree(surface.point(grid))
+
+
 def pair_surfaces(
-    own: SweptSurface, other: SweptSurface, places: Array, weight: float, guess: Array, slack: float
+    own: SweptSurface,
+    other: SweptSurface,
+    places: Array,
+    weight: float,
+    guess: Array,
+    slack: float,
+    transverse: bool = False,
 ) -> SurfacePairs:
     """`weight` is `own`'s share of the normal, which leaves it.
 
-    A partner may lie beyond `other`'s edge, by this `slack` of its size.
+    A partner may lie beyond `other`'s edge, by this `slack` of its size. If `transverse`, it has the same z.
     """
     points, tangents, own_normal = own.frame(places)
     low, high = limits(other.breaks)
@@ -59,7 +79,8 @@ def pair_surfaces(
         )
         with np.errstate(all="ignore"):  # surfaces that do not face each other are marked below
             normal[todo] = mean / np.linalg.norm(mean, axis=1, keepdims=True)
-            system = np.concatenate([other_tangents[todo], -normal[todo, None]], axis=1).swapaxes(1, 2)
+            way = normal[todo] * [1, 1, 0] / (1 - normal[todo, 2:] ** 2) if transverse else normal[todo]
+            system = np.concatenate([other_tangents[todo], -way[:, None]], axis=1).swapaxes(1, 2)
             step = np.nan_to_num(inverse(system)[0] @ (points[todo] - partners)[..., None])[..., 0]
         # The last step is taken too, so the gap is right to the square of it.
         across[todo], gap[todo] = np.clip(across[todo] + step[:, :2], low, high), step[:, 2]

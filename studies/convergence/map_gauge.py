@@ -18,6 +18,7 @@ from .cut import cut_doubt
 from .exact_gauge import ExactGauge
 from .gauge import Level
 from .rolling import Track
+from .stick_zone import LOCKED, missed_cusp, shear_of, stick_readings
 from .tables import solid_tables
 
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
@@ -32,6 +33,7 @@ _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-
 
 
 class MapGauge(ExactGauge):
+    _rivalled = False  # whether a cusp on the surface could pass the largest shear
     doubt_takes_a_solve = True
 
     def level(self, index: int) -> Level:
@@ -68,6 +70,10 @@ class MapGauge(ExactGauge):
                 "half_length": (halves[1], (_tip_doubt(pressure, 0) + _tip_doubt(pressure, -1)) / 2),
                 "centre_line_load": (line_load, _SPREAD * stiffness * line_load),
             }
+        if not index and (shear := shear_of(self.solution)):
+            readings |= stick_readings(self.solution, shear, patch=bool(assembly.rough_half_length))
+            # One more mesh would hardly help an edge that is placed to a good part of an element.
+            self._cusped |= {"stick_half_width"} if shear.locked > LOCKED or not shear.outline else set()
         probes = {}
         for key, centre in (("peak_pressure", place), ("centre_pressure", np.zeros(2))):
             reach = [
@@ -78,7 +84,7 @@ class MapGauge(ExactGauge):
         return Level.of(pressure, readings, probes=probes)
 
     def details(self, station: Station) -> dict[str, Any]:
-        return solid_tables(station, self.assembly, self.solution.maps[0])
+        return solid_tables(station, self.assembly, self.solution.maps[0], shear_of(self.solution))
 
     def doubt(self, level: Level) -> tuple[float, str]:
         doubt = cut_doubt(self.assembly, self.solution, level, lambda held: MapGauge(self.assembly, held).level(0))
@@ -154,12 +160,31 @@ class MapGauge(ExactGauge):
         surface = self._surface(body)
         depth = float(np.linalg.norm(surface.point(project(surface, peak.point)) - peak.point))
         placing = _DEPTH_PLACING * peak.element_size
-        return depth * (depth > placing), placing
+        # A cusp on the surface and a hump beneath it may yet change places.
+        swap = self._rivalled and (depth if depth > placing else self.footprint(0, body)[1] / 2)
+        return depth * (depth > placing), max(placing, swap)
 
     def _unseen(self, name: str, measure: Measure, peaks: dict[str, StressPeak], holder: str) -> float:
         peak = peaks[holder]
         depth = self._depth(self._body_of(holder), peak)[0]
-        return _SHALLOW * peak.value / max(depth / peak.element_size, 1) ** 2 if depth else 0.0
+        shallow = _SHALLOW * peak.value / max(depth / peak.element_size, 1) ** 2 if depth else 0.0
+        hidden = self._at_cusps(measure, list(peaks)) - peak.value
+        self._rivalled = hidden > max(shallow, peak.spread)
+        self._cusped |= {name} if self._rivalled else set()
+        return max(shallow, hidden)
+
+    def _at_cusps(self, measure: Measure, parts: list[str]) -> float:
+        """The most that a stress could reach on the surface of some fields, if the contact can stick."""
+        if not (shear := shear_of(self.solution)):
+            return 0.0
+        found = [0.0]
+        for part in parts:
+            field, body = self.solution.fields[part], self._body_of(part)
+            nodes = self.solution.problem.bodies[body].mesh.boundary("contact").nodes
+            surface = self.solution.problem.bodies[body].mesh.points[nodes]
+            apart, own = KDTree(field.points).query(surface[self._zone(body)(surface) > 0])
+            found.append(measure(field.nodal_stress)[own[apart == 0]].max(initial=0))
+        return float(max(found)) + missed_cusp(self.solution, shear)
 
     def _end(self, index: int) -> tuple[str, str]:
         if self.assembly.rough_half_length or not any(axis for axis, _ in self.solution.maps[index].reaches("edge")):

@@ -11,6 +11,7 @@ from ...meshes.arrays import Array
 from ...meshes.curves import as_point
 from ..kinds import Assembly
 from .grading import Spot, as_fine, first_touches
+from .stick_zone import shear_of
 
 #: The least and the greatest position, across and then along.
 Window = Sequence[tuple[float, float]]
@@ -21,6 +22,8 @@ _FALL = 0.6  # the scale at an edge, over the distance in which the pressure fal
 _SHOULDER = 0.85  # of the nearest peak, where that fall begins
 _TIP = 0.14  # the scale at a line's free end, over its half-length
 _SHRINKING = 4  # the scale at a sharp edge falls as this power of the fineness
+_STICK = 1.2  # the scale over a stick zone, beside that over a patch of its size
+_LEAST_STICK = 0.25  # of the patch: a smaller zone gets no smaller elements
 _FIRST_WINDOW = 4  # in guessed half-widths
 
 
@@ -56,8 +59,9 @@ class SolidGrading:
     def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "SolidGrading":
         foci, layer_foci = ({name: list[Focus]() for name in assembly.parts} for _ in range(2))
         windows, held_in = [], False
-        for contact, pressure, window in zip(assembly.contacts, solution.maps, self.windows, strict=True):
-            across, along = (_spots(assembly, pressure, axis, fineness) for axis in (0, 1))
+        for index, (contact, window) in enumerate(zip(assembly.contacts, self.windows, strict=True)):
+            pressure, more = solution.maps[index], _over_sticking(assembly, solution, index)
+            across, along = (_spots(assembly, pressure, axis, fineness) + more[axis] for axis in (0, 1))
             middle, (first, last) = pressure.extent.mean(axis=1), pressure.breaks[0][[0, -1]]
             across = [spot for spot in across if spot[0] >= 0 or pressure.ends[0][0] != "mirror"]
             places = np.clip([*(at for at, _, _ in across), *pressure.extent[0]], first, last)
@@ -112,6 +116,18 @@ def _cover(middle: float, half: float) -> list[Spot]:
 def _edges(middle: float, half: float) -> list[Spot]:
     """A few smaller elements at the two ends, which are placed only to a fraction of one."""
     return [(middle + side * 0.97 * half, _PATCH * half / 2, half / 15) for side in (-1, 1)]
+
+
+def _over_sticking(assembly: Assembly, solution: Solution, index: int) -> list[list[Spot]]:
+    """In each direction, those that cover a stick zone that is small beside its contact."""
+    found: list[list[Spot]] = [[], []]
+    if shear := shear_of(solution, index):
+        for axis in range(1 + bool(assembly.rough_half_length)):
+            whole = np.ptp(solution.maps[index].extent[axis]) / 2
+            half = max(np.ptp(shear.extent[axis]) / 2, _LEAST_STICK * whole)
+            spots = [(at, _STICK * scale, radius) for at, scale, radius in _cover(shear.extent[axis].mean(), half)]
+            found[axis] = spots if _STICK * half < whole else []
+    return found
 
 
 def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float) -> list[Spot]:

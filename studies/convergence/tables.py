@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ...fem import Pressure, PressureMap, Solution
+from ...fem.shear_map import ShearMap
 from ...meshes.arrays import Array, grid_of
 from ..kinds import Assembly, Station
 from ..models.line import Model
+from .stick_zone import with_shear
 
 _BEYOND = np.array([1e-4, 0.015, 0.03, 0.05, 0.07])  # of a patch's size: the unloaded margin round its map
 
@@ -18,7 +20,7 @@ def pressure_table(
     """What was `solved` is the pressure of one of an assembly's contacts."""
     curves = {name: model.pressure for name, model in models.items() if model.pressure}
     sizes = [models[name].quantities.get("half_width") or models[name].quantities["semi_major"] for name in curves]
-    sizes += [size for model in models.values() if (size := model.quantities.get("stick_half_width"))]
+    sizes += [size for model in models.values() if (size := _stick_edge(model))]
     marks = [
         np.zeros(1),
         *(_crowded(0, min(size, np.pi * (radius or np.inf)), 40 if solved else 120) for size in sizes),
@@ -49,6 +51,10 @@ def pressure_table(
     return columns | tractions
 
 
+def _stick_edge(model: Model) -> float | None:
+    return model.quantities.get("stick_semi_major", model.quantities.get("stick_half_width"))
+
+
 def contact_rows(assembly: Assembly, solution: Solution, index: int, models: Mapping[str, Model]) -> dict[str, Array]:
     """One contact of a drawing, with its places, as far as its surfaces were modelled."""
     pressure, name = solution.pressures[index], assembly.contacts[index].first[0]
@@ -59,19 +65,20 @@ def contact_rows(assembly: Assembly, solution: Solution, index: int, models: Map
     return {"position_mm": position[kept], "x_mm": x, "y_mm": y} | {key: values[kept] for key, values in table.items()}
 
 
-def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) -> dict[str, dict[str, Array]]:
+def solid_tables(
+    station: Station, assembly: Assembly, pressure: PressureMap, shear: ShearMap | None = None
+) -> dict[str, dict[str, Array]]:
     """A cut through the contact, its map, and for a line of contact what each section carries."""
     extent, axis = pressure.extent, 1 if assembly.rough_half_length else 0
     models = pressure_table(None, station.models, None)
     side = np.abs(np.concatenate([models["position_mm"], _both_ways(extent[axis], 60)]))
+    side = np.append(side, np.abs(_both_ways(shear.extent[axis], 30)) if shear else [])
     position = np.unique(np.concatenate([-side, side]))
-    cut = {
-        "position_mm": position,
-        "fem_MPa": pressure(np.where(np.arange(2) == axis, position[:, None], extent.mean(axis=1))),
-    }
+    places = np.where(np.arange(2) == axis, position[:, None], extent.mean(axis=1))
+    cut = {"position_mm": position, "fem_MPa": pressure(places)}
     cut |= {f"{name}_MPa": model.pressure(np.abs(position)) for name, model in station.models.items() if model.pressure}
 
-    tables = {"pressure": cut, "pressure_map": _map(extent, pressure)}
+    tables = {"pressure": cut, "pressure_map": _map(extent, pressure, 60 if shear else 30)}
     if not assembly.rough_half_length:
         along = _both_ways(extent[1], 30)[_BEYOND.size : -_BEYOND.size]
         line_load, peak, half_width = np.array([pressure.section(t) for t in along]).T
@@ -83,7 +90,7 @@ def solid_tables(station: Station, assembly: Assembly, pressure: PressureMap) ->
         }
         if station.local_peak:
             tables["line"]["local_hertz_MPa"] = station.local_peak(along, line_load)
-    return tables
+    return with_shear(tables, shear, places, station.models) if shear else tables
 
 
 def round_map(pressure: Pressure) -> dict[str, Array]:
@@ -91,8 +98,8 @@ def round_map(pressure: Pressure) -> dict[str, Array]:
     return _map(pressure.patches[-1].end * np.array([[-1, 1]] * 2), lambda grid: pressure(np.hypot(*grid.T)))
 
 
-def _map(extent: Array, pressure: Callable[[Array], Array]) -> dict[str, Array]:
-    grid = grid_of([_both_ways(ends, 30) for ends in extent]).reshape(-1, 2)
+def _map(extent: Array, pressure: Callable[[Array], Array], count: int = 30) -> dict[str, Array]:
+    grid = grid_of([_both_ways(ends, count) for ends in extent]).reshape(-1, 2)
     return {"across_mm": grid[:, 0], "along_mm": grid[:, 1], "fem_MPa": pressure(grid)}
 
 

@@ -21,8 +21,9 @@ from ..models.ellipse import PointPair
 from ..models.line import NARROW
 from .assembly import AXIS, CLAMPED, MIDDLE, Assembly, Part, touching
 from .base import Case, Station
-from .quantities import approach
+from .quantities import approach, tangential_displacement
 from .skin import ROOMY
+from .tangential_keys import Dragged, TangentialForce
 
 _SIZE = 2.5  # of a flat or gently curved body, in the least radius of the two
 _CAVITY = 20  # the body round a socket, in its radii
@@ -38,13 +39,14 @@ class Ellipsoid(BodyTable):
     radii: Annotated[list[SignedRadius], BeforeValidator(_two_values)]
 
 
-class Ellipsoids(Case):
+class Ellipsoids(Dragged):
     #: What the two bodies are called in a result.
     names: ClassVar[tuple[str, str]] = ("body1", "body2")
 
     tolerance: Fraction = 1e-2
     dimension: Literal[3] | None = optional()
     load: Force
+    tangential_load: TangentialForce = optional()
     angle: Angle = 0.0
     sliding_angle: Angle | None = optional()
     body1: Ellipsoid
@@ -61,6 +63,16 @@ class Ellipsoids(Case):
                 'that it meets, check angle, or use kind = "cylinders" for a line of contact',
             ) from None
         return self
+
+    @model_validator(mode="after")
+    def _stay_in_place(self) -> "Ellipsoids":
+        self.require_grip(self.load, "N")
+        return self
+
+    @property
+    def sliding(self) -> Literal[-1, 0, 1]:
+        """With friction and no tangential load, these bodies slide."""
+        return 1 if self.friction and self.tangential_load is None else self.sliding_under(self.load)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -84,7 +96,10 @@ class Ellipsoids(Case):
         return PointPair(self.load, ((r11, r12), (r21, r22)), materials, self.angle, self.friction)
 
     def stations(self) -> list[Station]:
-        return [Station(self._section if self._revolved else self._assembly, {"hertz": self.pair.hertz()})]
+        models = {"hertz": self.pair.hertz()}
+        if self.friction and not self.sliding:
+            models["cattaneo_mindlin"] = self.pair.cattaneo_mindlin(self.tangential_loads, self.sliding_angle or 0)
+        return [Station(self._section if self._revolved else self._assembly, models)]
 
     def _block(self, radius: float) -> float:
         """The size of a flat or gently curved body."""
@@ -132,7 +147,7 @@ class Ellipsoids(Case):
         total = sum(1 / radius for body, _ in bodies.values() for radius in body.radii)
         lean = next((each for each in (sum(leans), *leans) if abs(each) > 1e-9 * total), -1)
         gentlest = float(np.angle(-lean)) / 2
-        slide = math.radians(self.sliding_angle or 0) - gentlest
+        slide = math.radians(self.sliding_angle or 0) - gentlest if self.sideways else 0.0
         direction = np.round([math.sin(slide), 0, math.cos(slide)], 12) * bool(self.friction)
 
         shapes = {}
@@ -142,8 +157,9 @@ class Ellipsoids(Case):
             along, across = body.radii[:: -1 if quarters % 2 else 1]
             shapes[name] = (across, along), turn * (abs(turn) > 1e-9)
         aligned = not any(turn for _, turn in shapes.values())
-        mirrors = [mirror for mirror in (AXIS, MIDDLE) if aligned and not direction[mirror.axis]]
+        mirrors = [mirror for mirror in (AXIS, MIDDLE) if aligned and not (self.sideways and direction[mirror.axis])]
 
+        pushed = bool(self.tangential_loads) and not self.sliding
         radius = min(abs(radius) for body, _ in bodies.values() for radius in body.radii)
         slender = ((total + abs(sum(leans))) / (total - abs(sum(leans)))) ** (2 / 3)
         sizes, parts = (self._block(radius), self._block(radius) * max(1, slender / 4)), {}
@@ -152,11 +168,16 @@ class Ellipsoids(Case):
             outline, sweep = torus(radii, turn, sizes, above=upper, half=MIDDLE in mirrors)
             held = [Support("back", (0.0, None if upper else 0.0, 0.0))]
             loads = [Load("back", (0.0, -self.load / 2 ** len(mirrors), 0.0), carrier=True)] * upper
+            if upper and pushed:
+                drag = tuple(direction / 2 ** len(mirrors))
+                held, loads = [], [*loads, Load("back", drag, carrier=True, history=(0.0, *self.tangential_loads))]
             reflections = [] if AXIS in mirrors else [AXIS]
             cuts = ("side", "end") if MIDDLE in mirrors else ("side", "start", "end")
             parts[name] = Part(outline, bodies[name][0].constants, held, loads, None, reflections, sweep, cuts=cuts)
-        contact = replace(touching(*self.names, self.friction, 1), origin=None, direction=lambda _: direction)
+        contact = touching(*self.names, self.friction, self.sliding)
+        contact = replace(contact, origin=None, direction=lambda _: direction)
         rough = self.pair.contact
+        shifted = [tangential_displacement.of(self.names[0], direction)] * pushed
         return Assembly(
             parts,
             [contact],
@@ -165,7 +186,7 @@ class Ellipsoids(Case):
             mirrors,
             angles=False,
             surface_end="the part of the bodies that is meshed",
-            quantities=[approach.of({self.names[0]: -1})],
+            quantities=[approach.of({self.names[0]: -1}), *shifted],
             rough_half_length=min(rough.semi_major, sizes[1] / 4),
         )
 

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 
 from ...fem.coupling import Surface
 from ...fem.stresses import in_plane_trace, surface_peak
+from ...meshes.arrays import Array
 from .._quantities import Reading, quantity, tresca
 
 if TYPE_CHECKING:
     from ..convergence.gauge import Gauge
+
+_STEPS = 0.004  # the error of a tangential displacement, over friction times the approach
 
 
 @quantity("Largest hoop tension at the bore", "MPa", target="stress", order=2, neighbour=("bore_shear", 2))
@@ -23,6 +26,14 @@ def bore_shear(gauge: "Gauge", body: str) -> Reading:
         return gauge.on_free_surface(body, "bore", tresca)
     peaks = (surface_peak(field, tresca, Surface.of(stretch)) for field, stretch in gauge.along(body, "bore"))
     return max((peak.value, peak.spread) for peak in peaks)
+
+
+@quantity("Tangential displacement", "mm", order=3, neighbour=("approach", 0.2))
+def tangential_displacement(gauge: "Gauge", body: str, direction: Array) -> Reading:
+    """Of a body's back. It feels where the stick zone ends, which a mesh follows only in steps."""
+    field, back = next(gauge.along(body, "back"))
+    moved = field.displacement[back.nodes[0]]
+    return float(moved @ direction), _STEPS * gauge.solution.problem.contacts[0].friction * abs(float(moved[1]))
 
 
 @quantity("Approach", "mm", order=3)  # it feels the coarse far field, and its corners

@@ -84,8 +84,6 @@ class RollerInTooth(Dimensioned, RoundCase):
             return self
         if roller.length is None:
             raise WrongKeyError("roller.length", "missing. Add it for dimension = 3")
-        if self.friction and not self.sliding:
-            raise WrongKeyError("friction", 'solids cannot stick. Add tangential_load = "sliding", or remove it')
         if self._drop > (most := min(roller.radius - roller.bore_radius, roller.length) / 10):
             raise WrongKeyError("roller.crown_drop", f"{self._drop:.3g} is too deep. Keep it under {most:.3g}")
         return self

@@ -1,15 +1,15 @@
 """Hertz's ellipse, applied to two doubly curved bodies and named as the finite-element quantities are."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...analytic import Material, OutsideModelError, contact_modulus, hertz
+from ...analytic import Material, OutsideModelError, cattaneo_mindlin, contact_modulus, hertz
 from ...meshes.arrays import Array
-from .line import NARROW, Model, RoundPair, endless, frictionless
+from .line import NARROW, Model, RoundPair, endless, frictionless, unlike
 
 _PARABOLIC = 0.02  # how far a crown may depart from a parabola, and still be taken for one
 
@@ -51,9 +51,35 @@ class PointPair:
             "approach": contact.approach,
             "stiffness": contact.stiffness,
         }
+        return Model(quantities | self._stresses(), contact.pressure, self._half_spaces() + frictionless(self.friction))
+
+    def cattaneo_mindlin(self, tangential_loads: Sequence[float], direction: float) -> Model:
+        """The loads act at so many degrees from the plane of the first body's first radius."""
+        *earlier, last = tangential_loads or [0.0]
+        contact = self.contact
+        sheared = cattaneo_mindlin.ellipse_contact(
+            contact, friction=self.friction, tangential_load=last, earlier_loads=earlier
+        )
+        quantities = {
+            "peak_pressure": contact.peak_pressure,
+            "centre_pressure": contact.peak_pressure,
+            "semi_major": contact.semi_major,
+            "semi_minor": contact.semi_minor,
+            "stick_half_width": math.sqrt(sheared.stick_semi_major * sheared.stick_semi_minor),
+            "stick_semi_major": sheared.stick_semi_major,
+            "stick_semi_minor": sheared.stick_semi_minor,
+            "peak_traction": sheared.peak_traction,
+        }
+        if tangential_loads:
+            angle = direction - contact.major_axis_angle
+            quantities["tangential_displacement"] = sheared.displacement(*self.materials, angle=angle)
+            quantities["friction_work"] = sheared.work(*self.materials, angle=angle)
+        broken = self._half_spaces() + unlike(self.materials, "strain")
+        return Model({name: float(own) for name, own in quantities.items()}, contact.pressure, broken, sheared.traction)
+
+    def _half_spaces(self) -> list[str]:
         ratio = self._widest()
-        broken = [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
-        return Model(quantities | self._stresses(), contact.pressure, broken + frictionless(self.friction))
+        return [f"the contact is small beside the radii (here a/R = {ratio:.3g})"] if ratio > NARROW else []
 
     def circle(self) -> Model:
         """Hertz's, named as an axisymmetric contact's quantities are."""

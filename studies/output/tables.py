@@ -8,7 +8,7 @@ from .._result import Estimate, Result
 from ..kinds import kind_class
 from ..verdicts.judge import judged
 from . import own_mesh
-from .wording import clearly_above, is_patch, model_name, rounded
+from .wording import clearly_above, is_patch, is_solid, model_name, rounded
 
 Rows = list[list[str]]
 
@@ -50,7 +50,7 @@ def answer_table(result: Result) -> Rows:
     if result.fem and not clearly_above(result.fem.peak_pressure, result.fem.centre_pressure):
         estimates.pop("peak_angle", None)
     rows = [
-        [QUANTITIES[name].label, *rounded(estimate), QUANTITIES[name].unit]
+        [QUANTITIES[name].label, *rounded(estimate), QUANTITIES[name].unit_in(solid=is_solid(result))]
         for name, estimate in estimates.items()
         if estimate.singular or estimate.value is not None
     ]
@@ -72,7 +72,8 @@ def closed_form_table(result: Result) -> Rows:
     rows, answers = [["", *map(model_name, result.models), "Unit"]], [own.quantities for own in result.models.values()]
     for name, own in QUANTITIES.items():
         if any(name in answer for answer in answers):
-            rows.append([own.label, *(_figure(answer.get(name), "") for answer in answers), own.unit])
+            unit = own.unit_in(solid=is_solid(result))
+            rows.append([own.label, *(_figure(answer.get(name), "") for answer in answers), unit])
     return rows
 
 

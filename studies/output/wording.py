@@ -37,6 +37,10 @@ def is_patch(result: Result) -> bool:
     return any(model.semi_major for model in list(result.models.values())[:1])
 
 
+def is_solid(result: Result) -> bool:
+    return is_patch(result) or result.case.get("dimension") == 3
+
+
 def title(result: Result) -> str:
     name, plane = f"{result.kind} {PurePath(result.case.get('file', '')).name}".strip(), result.case.get("plane")
     if plane is None or result.case.get("dimension") == 3:
@@ -105,6 +109,10 @@ def findings(result: Result) -> list[str]:
     if fem.stick_half_width and fem.half_width:
         share = (fem.stick_half_width.value or 0) / (fem.half_width.value or math.inf)
         lines.append(f"{100 * share:.0f} % of the contact's width sticks." if share else "The whole contact slips.")
+    elif fem.stick_half_width and fem.semi_major and fem.semi_minor:
+        whole = (fem.semi_major.value or 0) * (fem.semi_minor.value or 0)
+        share = (fem.stick_half_width.value or 0) ** 2 / (whole or math.inf)
+        lines += [f"{100 * min(share, 1):.0f} % of the contact's area sticks."] * bool(share)
     for name, model in result.models.items():
         for key, words in _ALSO_JUDGED.items():
             if key in model.deviation:

@@ -17,6 +17,7 @@ CAPTIONS = {
     "pressure.png": "Contact pressure along the surface, with every model laid over it.",
     "line.png": "The highest pressure and the load at each section along the line of contact.",
     "traction.png": "Shear traction on the lower body, between Coulomb's limits. The shaded stretches stick.",
+    "stick_zone.png": "The size of the shear traction over the surface, and the edge of the zone that sticks.",
     "positions.png": "Peak pressure at each position. The other pictures show the worst position.",
     "depth.png": "Stress beneath the contact, against depth in each elastic body.",
     "strength.png": "Von Mises stress beside the yield strength, against depth. Grey lines are interfaces.",

@@ -17,7 +17,7 @@ from .contacts import at_nodes, contact_of, exact_assembly, nodes_of, pressure_t
 from .depth import depth_plot
 from .figures import Figures, chart, legend_below, plain
 from .position_plots import cycle_plot, positions_plot
-from .solid_plots import line_plot, map_plot
+from .solid_plots import line_plot, map_plot, stick_plot
 from .strength import strength_plot, weakest
 
 _CONVERGING = ("peak_pressure", "half_width", "semi_major", "max_shear", "centre_pressure")
@@ -28,6 +28,8 @@ def plots(result: Result) -> Figures:
     """Every plot that the result holds the numbers for."""
     if result.pressure_map or ("z_mm" in result.pressure and nodes_of(result)[1].any()):
         yield "pressure_map.png", map_plot(result)
+    if "fem_sticks" in result.pressure_map:
+        yield "stick_zone.png", stick_plot(result)
     if result.line:
         yield "line.png", line_plot(result)
     if any(column.endswith("_MPa") for column in result.pressure):

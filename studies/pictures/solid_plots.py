@@ -11,7 +11,7 @@ from .._result import ModelResult, Result
 from ..output.wording import model_name
 from .colours import STYLES, styles
 from .contacts import contact_of, nodes_of, pressure_title
-from .figures import chart, legend_below, new_figure
+from .figures import chart, legend_below, new_figure, plain
 
 
 def map_plot(result: Result) -> Figure:
@@ -23,6 +23,33 @@ def map_plot(result: Result) -> Figure:
     axes.set_title(pressure_title(result, contact_of(result)) + ", not to scale" * stretched, wrap=True)
     if axes.get_legend_handles_labels()[0]:
         legend_below(figure, 1)
+    return figure
+
+
+def stick_plot(result: Result) -> Figure:
+    from scipy.ndimage import gaussian_filter
+
+    figure, table = new_figure(), result.pressure_map
+    axes, across, along = figure.subplots(), np.unique(table["across_mm"]), np.unique(table["along_mm"])
+    size = np.hypot(table["fem_traction_MPa"], table["fem_crosswise_MPa"])
+    size, pressure, sticks = (own.reshape(len(across), -1) for own in (size, table["fem_MPa"], table["fem_sticks"]))
+    # As in the map of pressure, the faintest pressures are left white.
+    shown = np.ma.masked_where(pressure < 0.04 * pressure.max(), size)
+    picture = axes.contourf(along, across, shown, np.linspace(0, size.max() or 1, 49), cmap="viridis")
+    figure.colorbar(picture, label="Shear traction, MPa", ticks=MaxNLocator(7))
+    if sticks.any():
+        axes.contour(along, across, gaussian_filter(sticks, 1.5), [0.5], colors="black", linewidths=2.4)
+        axes.plot([], [], color="black", lw=2.4, label="Edge of the stick zone")
+    if (model := result.models.get("cattaneo_mindlin")) and model.stick_semi_major and model.stick_semi_minor:
+        turn, colour = np.linspace(0, 2 * np.pi, 181), STYLES["cattaneo_mindlin"][0]
+        edge = model.stick_semi_major * np.cos(turn), model.stick_semi_minor * np.sin(turn)
+        label = f"{model_name('cattaneo_mindlin')}: {model.verdict}"
+        axes.plot(*edge, color=colour, linestyle="--", lw=1.6, label=label)
+    axes.use_sticky_edges, equal = False, np.ptp(along) < 4 * np.ptp(across)
+    axes.set(xlabel="Along, mm", ylabel="Across, mm", aspect="equal" if equal else "auto")
+    axes.set_title(plain(f"Stick and slip: {result.kind}") + ", not to scale" * (not equal))
+    if axes.get_legend_handles_labels()[0]:
+        legend_below(figure, 2)
     return figure
 
 

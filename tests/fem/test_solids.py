@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -87,8 +88,9 @@ def test_a_sliding_solid_drags_its_base_along():
     x, z = np.meshgrid(*[np.linspace(12.5, 987.5, 40)] * 2)
     stress = field.stress(np.stack([x, 0 * x - 250, z], axis=-1))
     assert [stress.xy.mean(), stress.yy.mean(), stress.yz.mean()] == pytest.approx([0.12, -1, -0.16], abs=0.02)
-    with pytest.raises(ValueError, match="must be sliding"):
-        stacked(base, slider, friction=0.2)
+    rough = stacked(base, slider, friction=0.2)
+    with pytest.raises(ValueError, match="must all be sliding, or all free to stick"):
+        replace(rough, contacts=[*rough.contacts, replace(rough.contacts[0], sliding=1)])
 
 
 @pytest.mark.parametrize(

@@ -251,7 +251,7 @@ def test_a_mesh_that_outgrows_the_memory_keeps_what_was_found(monkeypatch):
         ("roller-in-tooth", {"dimension": 3}, "roller.length: missing"),
         ("roller-in-tooth", {"dimension": 4}, "dimension: must be 2 or 3"),
         ("roller-in-tooth", {"tilt": 0.1}, "tilt: the plane problem has no use for it"),
-        ("crowned-roller", {"friction": 0.1}, "friction: solids cannot stick"),
+        ("crowned-roller", {"tangential_load": 10}, "tangential_load: nothing holds it without friction"),
         ("crowned-roller", {"plane": "stress"}, "plane: solids are not in plane stress"),
         ("crowned-roller", {"roller.crown": "straight"}, "roller.crown_drop: a straight body has none"),
         ("crowned-roller", {"roller.crown_drop": 3}, "roller.crown_drop: 3 is too deep"),
