@@ -118,7 +118,15 @@ class WormGear:
             radius = np.clip(radius - step, (radius + self.base_radius) / 2, 2 * radius)
         else:
             raise OutsideModelError("the line of contact does not reach all these angles")
+        return self.contact_at(radius, angles)
 
+    def contact_at(self, radii: ArrayLike, angles: ArrayLike) -> ContactLine:
+        """Points of the thread's flank, at some `radii` and `angles`, each at the moment when it touches the wheel."""
+        radius, psi = np.broadcast_arrays(np.asarray(radii, dtype=float), np.radians(angles))
+        cos, sin, lead = np.cos(psi), np.sin(psi), self._screw
+        _, slope, bend = self._section(radius)
+        height, ny = radius * cos - self.worm_pitch_radius, slope * cos + lead * sin / radius
+        axial = height / ny
         normal = np.stack([np.ones_like(ny), ny, slope * sin - lead * cos / radius], axis=-1)
         by_y = bend * cos**2 + slope * sin**2 / radius - 2 * lead * sin * cos / radius**2
         by_z = (bend - slope / radius) * sin * cos + lead * (cos**2 - sin**2) / radius**2

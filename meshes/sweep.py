@@ -29,7 +29,8 @@ class Sweep:
     """The section goes from t = `start` to `end`, and `place` puts each of its points in space. By default z = t.
 
     `scale` and `foci` are as for an `Outline`. A focus's centre is (t, 0). `square_ends` is False where the body
-    carries on beyond its mesh, which no contact may then reach.
+    carries on beyond its mesh, which no contact may then reach. If it is `settled`, only the outline's nodes are
+    placed so, and the others follow them.
     """
 
     start: float
@@ -38,6 +39,7 @@ class Sweep:
     scale: float = math.inf
     foci: Sequence[Focus] = ()
     square_ends: bool = True
+    settled: bool = False
 
     def layers(self, fineness: float, foci: Sequence[Focus] = (), breaks: Sequence[float] = ()) -> Array:
         """The values of t between layers. They include the `breaks`, and t = 0."""

@@ -14,6 +14,7 @@ from ...meshes.arrays import Array
 from ...meshes.curves import Placement, Point, nearest
 from ...meshes.mesh import Boundary, Mesh, SweptSurface
 from ...meshes.reflection import reflect
+from ...meshes.settling import settled
 from .skin import Skin
 
 #: The region of a part that is no insert. Under layers it is a boundary too, of all the substrate's nodes.
@@ -87,7 +88,9 @@ class Part:
     def meshed(self, fineness: float, foci: Sequence[Focus], layers: Array | None = None) -> Body:
         mesh = self.section(fineness, foci)
         if self.sweep and layers is not None:
-            mesh = sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
+            section, mesh = mesh, sweep(mesh, layers, self.sweep.place, square_ends=self.sweep.square_ends)
+            if self.sweep.settled:
+                mesh = replace(mesh, points=settled(section, mesh.points))
         inserts = {name: (mesh.part(name), material) for name, material in self.bonded.items()}
         own = mesh.part(OWN) if inserts else mesh
         body = Body(
