@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ...meshes.arrays import Array
+from .png import write_png
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +52,7 @@ def legend_below(figure: "Figure", columns: int, of: "Axes | None" = None, **opt
     figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False, **options)
 
 
-def mark_unbounded(axes: "Axes", x: NDArray[np.float64], label: str, height: float = 0.96, **style: Any) -> None:
+def mark_unbounded(axes: "Axes", x: Array, label: str, height: float = 0.96, **style: Any) -> None:
     """Arrowheads near the top of a panel, at the places that have no finite value."""
     style = style or {"color": "black", "mfc": "white"}
     axes.plot(x, [height] * len(x), "^", transform=axes.get_xaxis_transform(), label=label, **style)
@@ -64,10 +66,3 @@ def save(figure: "Figure", path: Path) -> None:
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
     write_png(np.asarray(canvas.buffer_rgba()), path, figure.dpi)
-
-
-def write_png(pixels: NDArray[np.uint8], path: Path, dpi: float) -> None:
-    """Nothing is transparent. Harder compression takes twice the time, and saves a twentieth."""
-    from PIL import Image
-
-    Image.fromarray(pixels).convert("RGB").save(path, compress_level=1, dpi=(dpi, dpi))

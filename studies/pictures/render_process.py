@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def main(scratch: Path) -> None:
     start_quickly()
-    from .figures import write_png
+    from .png import write_png
     from .renderer import Studio
 
     def finish(name: str, pixels: "NDArray[np.uint8]", dpi: int) -> None:

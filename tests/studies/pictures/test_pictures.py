@@ -3,12 +3,16 @@
 import gmsh_models
 import numpy as np
 import pytest
+from matplotlib import colormaps
+from PIL import Image
 
 from osculant.fem import Field
 from osculant.studies import run
 from osculant.studies.pictures.depth import depth_plot
 from osculant.studies.pictures.drawing import draw_pictures
+from osculant.studies.pictures.mount import Mount
 from osculant.studies.pictures.plots import plots, pressure_plot
+from osculant.studies.pictures.png import write_png
 
 
 def curves(axes):
@@ -73,3 +77,24 @@ def test_a_mesh_whose_file_is_gone_has_a_panel_for_each_contact(tmp_path):
         assert curves(axes)["Pressure at the nodes"][:, 1] == pytest.approx(100)
         assert {"Size of the shear traction", "Sticks"} < curves(axes).keys()
     assert draw_pictures(result, tmp_path) == []
+
+
+def test_pillow_reads_back_every_pixel_and_the_resolution(tmp_path):
+    pixels = np.random.default_rng(1).integers(256, size=(37, 53, 4), dtype=np.uint8)
+    write_png(pixels, tmp_path / "noise.png", 150)
+    with Image.open(tmp_path / "noise.png") as picture:
+        picture.verify()
+    with Image.open(tmp_path / "noise.png") as picture:
+        assert np.array_equal(picture, pixels[..., :3])
+        assert picture.info["dpi"] == pytest.approx((150, 150), abs=0.02)
+
+
+def test_a_mount_keeps_nothing_of_the_picture_before():
+    border = {"dpi": 50, "extent": (-2, 2, -1, 1)}
+    bar = {"label": "MPa", "colours": colormaps["inferno"], "limits": (1, 900), "logarithmic": True, "clipped": True}
+    image, bare = np.full((20, 23, 3), 99, dtype=np.uint8), {"title": "Mesh", "legend": {}, "bars": []}
+    mount = Mount(border, 1.15)
+    before = mount.around(image * 2, {"title": "A longer title", "legend": {"pin": "red"}, "bars": [bar, bar]})
+    after = mount.around(image, bare)
+    assert np.array_equal(after, Mount(border, 1.15).around(image, bare))
+    assert (before[:, 310:] != after[:, 310:]).any()
