@@ -1,8 +1,7 @@
 """From a user's file to nodes, cells and names."""
 
-from ._abaqus_run import DeckRun, read_run
 from ._bonds import DOFS, Averaging, Following, Linear, Tie
-from ._deck import Action, Amplitude, Behaviour, BodyForce, Deck, Kind, Pair, Section, Step
+from ._deck import Action, Amplitude, Behaviour, BodyForce, Deck, DeckRun, Kind, Pair, Section, Step
 from ._frd import Increment, Nodal, Results, read_results
 from ._named import SHAPELESS, Block, Constraint, Formulation, Group, NamedMesh, Remark
 from ._reading import read_mesh
@@ -35,5 +34,4 @@ __all__ = [
     "Tie",
     "read_mesh",
     "read_results",
-    "read_run",
 ]

@@ -21,6 +21,7 @@ from ._abaqus_contacts import beside_a_case
 from ._abaqus_keywords import ANALYTICAL, OTHER_SECTIONS
 from ._abaqus_names import Names, Refusals
 from ._abaqus_pretension import cut
+from ._abaqus_run import deck_run
 from ._abaqus_sets import Scope, Sets, numbered
 from ._abaqus_steps import doubts, whole_deck
 from ._bonds import Following
@@ -171,6 +172,7 @@ class _Deck:
             [own for own in found if isinstance(own, Remark)],
             frames,
             deck,
+            deck_run([card for _, card in self._cards]),
         )
 
     def _mesh_surface(self, names: Names, scope: Scope, body: Card) -> tuple[str, Indices]:

@@ -1,47 +1,43 @@
-"""What a deck says of its own run, as far as that is needed to read its results."""
+"""What a deck says of its own run: the times of its steps, and what else is needed to read its results."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+import math
+from collections.abc import Sequence
 
-from ._abaqus_cards import Card, Cards
-
-
-@dataclass
-class DeckRun:
-    """`ends` has the total time at the end of each step, or None where that is not known.
-
-    `moduli` are Young's, in the deck's own unit. Its displacements are written `in_local_frames`, or in the global one.
-    If it `adjusts`, a contact or a tie may move nodes before the loading.
-    """
-
-    ends: list[float | None] = field(default_factory=list)
-    moduli: list[float] = field(default_factory=list)
-    large_displacements: bool = False
-    in_local_frames: bool = False
-    adjusts: bool = False
+from ..text import FileError
+from ._abaqus_cards import Card
+from ._abaqus_names import first_numbers, number
+from ._deck import DeckRun, Timing
 
 
-def read_run(path: Path) -> DeckRun:
-    """Raises `FileError`."""
-    run, cards = DeckRun(), list(Cards(path))
+def timing(opening: Card, static: Card | None, before: Timing | None) -> Timing:
+    """With TIME RESET, a step ends at the time at which the one `before` did. NLGEOM holds until it is given anew."""
+    time, large = (before.end, before.large_displacements) if before else (0.0, False)
+    if "NLGEOM" in opening.options:
+        large = not opening.options["NLGEOM"] or opening.choice("NLGEOM", ("YES", "NO")) not in ("NO", "OFF")
+    if static is None:
+        return Timing(time, math.nan, large)
+    period = float(first_numbers(static, 2)[1]) or 1.0
+    return Timing(
+        number(static, "TOTAL TIME AT START", time - period * ("TIME RESET" in static.options)), period, large
+    )
+
+
+def deck_run(cards: Sequence[Card]) -> DeckRun:
+    run, steps = DeckRun(), list[tuple[Card, Card | None]]()
     framed = any(card.keyword == "TRANSFORM" for card in cards)
     run.adjusts = any(card.keyword in ("TIE", "CLEARANCE") or "ADJUST" in card.options for card in cards)
-    for card in cards:
-        if card.keyword == "STEP":
-            run.ends.append(None)
-            run.large_displacements |= card.options.get("NLGEOM", "NO").upper() != "NO"
-        elif card.keyword == "STATIC" and run.ends:
-            run.ends[-1] = _end(card, run.ends[-2] if len(run.ends) > 1 else 0.0)
-        elif card.keyword == "ELASTIC":
-            run.moduli += card.numbers([row[0] for row in card.rows()[:1]]).tolist()
-        elif card.keyword in ("NODE FILE", "NODE OUTPUT"):
-            run.in_local_frames = framed and card.options.get("GLOBAL", "").upper() == "NO"
+    try:
+        for card in cards:
+            if card.keyword == "STEP":
+                steps.append((card, None))
+            elif card.keyword == "STATIC" and steps:
+                steps[-1] = steps[-1][0], card
+            elif card.keyword == "ELASTIC":
+                run.moduli += card.numbers([row[0] for row in card.rows()[:1]]).tolist()
+            elif card.keyword in ("NODE FILE", "NODE OUTPUT"):
+                run.in_local_frames = framed and card.options.get("GLOBAL", "").upper() == "NO"
+        for opening, static in steps:
+            run.steps.append(timing(opening, static, run.steps[-1] if run.steps else None))
+    except FileError as error:
+        run.fault = str(error)
     return run
-
-
-def _end(static: Card, start: float | None) -> float | None:
-    """With TIME RESET, a step ends at the time at which the one before did."""
-    period = float(static.numbers([*(static.rows() or [[]])[0], "", ""][1:2])[0]) or 1.0
-    if given := static.options.get("TOTAL TIME AT START"):
-        return float(static.numbers([given])[0]) + period
-    return start if start is None or "TIME RESET" in static.options else start + period

@@ -11,9 +11,10 @@ from ._abaqus_contacts import Contacts
 from ._abaqus_keywords import UNSOLVED
 from ._abaqus_loads import Loads
 from ._abaqus_materials import sections
-from ._abaqus_names import Names, first_numbers, number, require_choice, require_known
+from ._abaqus_names import Names, require_choice, require_known
+from ._abaqus_run import timing
 from ._abaqus_sets import Scope
-from ._deck import Action, Deck, Step
+from ._deck import Action, Deck, Step, Timing
 from ._named import Remark
 
 
@@ -49,7 +50,7 @@ class _Steps:
         self.steps, self._actions, self._standing = list[Step](), list[Action](), 0
         self.opening: Card | None = None
         self._procedure: Card | None = None
-        self._time = 0.0
+        self._timing: Timing | None = None
 
     def read(self, scope: Scope, card: Card) -> None:
         keyword = card.keyword
@@ -98,14 +99,12 @@ class _Steps:
             raise FileError("an *END STEP has no *STEP")
         if not static:
             raise LineError(opening.where, "a *STEP has no *STATIC")
-        period = float(first_numbers(static, 2)[1]) or 1.0
-        if period < 0:
+        times = timing(opening, static, self._timing)
+        if times.period < 0:
             raise LineError(static.where, "a step's period must be positive")
-        start = number(static, "TOTAL TIME AT START", self._time - period * ("TIME RESET" in static.options))
-        large = bool(self.steps) and self.steps[-1].large_displacements
-        if "NLGEOM" in opening.options:
-            large = not opening.options["NLGEOM"] or opening.choice("NLGEOM", ("YES", "NO")) not in ("NO", "OFF")
         ramped = require_choice(opening, "AMPLITUDE", ("RAMP", "STEP")) == "RAMP"
-        name = opening.options.get("NAME", "").strip('"')
-        self.steps.append(Step(name, start, period, ramped, large, self._actions, self.contacts.behaviours()))
-        self._actions, self._time = [], start + period
+        name, large = opening.options.get("NAME", "").strip('"'), times.large_displacements
+        self.steps.append(
+            Step(name, times.start, times.period, ramped, large, self._actions, self.contacts.behaviours())
+        )
+        self._actions, self._timing = [], times

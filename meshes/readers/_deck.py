@@ -123,3 +123,31 @@ class Deck:
     temperatures: Array
     sides: Indices
     body_forces: list[BodyForce]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Of a step, which begins at the total time `start`. Times are NaN from the first step that is not static."""
+
+    start: float
+    period: float
+    large_displacements: bool
+
+    @property
+    def end(self) -> float:
+        return self.start + self.period
+
+
+@dataclass
+class DeckRun:
+    """What a deck says of its own run, as far as that is needed to read its results.
+
+    `moduli` are Young's, in the deck's own unit. Its displacements are written `in_local_frames`, or in the global one.
+    If it `adjusts`, a contact or a tie may move nodes before the loading. A `fault` matters only if results are read.
+    """
+
+    steps: list[Timing] = field(default_factory=list)
+    moduli: list[float] = field(default_factory=list)
+    in_local_frames: bool = False
+    adjusts: bool = False
+    fault: str = ""

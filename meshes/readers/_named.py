@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, Indices, Mask
 from ..text import FileError, LineError
 from ._bonds import Bond, Frames
-from ._deck import Deck
+from ._deck import Deck, DeckRun
 
 #: The most bytes that a mesh file may have, with all that it includes.
 LARGEST_FILE = 200_000_000
@@ -109,6 +109,7 @@ class NamedMesh:
     remarks: list[Remark] = field(default_factory=list)
     frames: list[Frames] = field(default_factory=list)
     deck: Deck | None = None
+    run: DeckRun = field(default_factory=DeckRun, compare=False)
 
     @cached_property
     def digest(self) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...meshes.arrays import Array, Indices, Mask
-from ...meshes.readers import DeckRun, Increment, Nodal, Results, read_results, read_run
+from ...meshes.readers import DeckRun, Increment, Nodal, Results, read_results
 from ...meshes.text import FileError
 from .._errors import CaseError
 from ..inputs import units
@@ -47,9 +47,11 @@ def read_theirs(path: Path, case: Case) -> Theirs:
             '--compare: it needs the deck that CalculiX solved. Run that .inp file, or a case of kind "mesh" whose '
             "file it is. For a pressure from elsewhere, use --curve"
         )
+    run = case.mesh.run
+    if run.fault:
+        raise CaseError(f"--compare: {run.fault}")
+    step = case.step or len(run.steps) or None
     try:
-        run = read_run(Path(case.file))
-        step = case.step or len(run.ends) or None
         results = read_results(path, step)
     except FileError as error:
         raise CaseError(f"--compare: {error}") from None
@@ -86,7 +88,7 @@ class _Reading:
             fixed=self._fixed,
             path=self._path,
             increment=increment,
-            large_displacements=self._run.large_displacements,
+            large_displacements=any(own.large_displacements for own in self._run.steps[:step]),
             nodes=self._nodes,
             points=self._points,
             displacement=displacement,
@@ -100,12 +102,12 @@ class _Reading:
         """The one that ends the step. Any other is under other loads than our answer."""
         if (increment := self._results.increment) is None:
             raise FileError(
-                f"it holds no displacements and no contact{f' up to step {step}' * (len(self._run.ends) > 1)}. Add "
+                f"it holds no displacements and no contact{f' up to step {step}' * (len(self._run.steps) > 1)}. Add "
                 f"{_ADD_DISPLACEMENTS}, and {_ADD_CONTACT}, to the deck's step, and run CalculiX again"
             )
         if not all(np.isfinite(block.values).all() for block in increment.blocks.values()):
             raise FileError("some of its values are not finite, so CalculiX found no solution")
-        end = self._run.ends[step - 1] if step and step <= len(self._run.ends) else None
+        end = np.nan_to_num(self._run.steps[step - 1].end) if step and step <= len(self._run.steps) else None
         if step and (increment.step < step or (end and increment.time < end * (1 - 1e-5))):
             raise FileError(
                 f"its results end in step {increment.step} at the time {increment.time:g}, and our answer is that of "

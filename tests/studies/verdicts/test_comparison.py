@@ -10,6 +10,7 @@ from compared_decks import NU, OUTPUT, E, case, deck
 from mapped_decks import said
 from typer.testing import CliRunner
 
+from osculant.meshes.readers._abaqus_cards import Cards
 from osculant.studies import CaseError, cli, load, run
 from osculant.studies.output.comparison import sentences
 from osculant.studies.pictures.plots import pressure_plot
@@ -128,6 +129,26 @@ def test_displacements_in_local_frames_are_not_taken_for_global_ones(tmp_path):
 def test_large_displacements_are_mentioned(tmp_path):
     file = calculix.solve(deck("C3D8").replace("*STEP", "*STEP, NLGEOM"), tmp_path)
     assert any("NLGEOM" in line for line in sentences(run(case("C3D8", file.with_suffix(".inp")), compare=file)))
+
+
+@pytest.mark.parametrize("off", ["NO", "OFF"])
+def test_nlgeom_that_is_switched_off_is_not_mentioned(tmp_path, solid, off):
+    (file := tmp_path / "off.inp").write_text(deck("C3D8").replace("*STEP", f"*STEP, NLGEOM={off}"))
+    assert not run(case("C3D8", file), compare=solid).comparison.large_displacements
+
+
+def test_the_deck_is_read_once(solid, monkeypatch):
+    read, original = [], Cards.__init__
+    monkeypatch.setattr(Cards, "__init__", lambda self, path: read.append(path) or original(self, path))
+    assert run(case("C3D8", solid.with_suffix(".inp")), compare=solid).comparison
+    assert read == [solid.with_suffix(".inp")]
+
+
+def test_a_steps_time_matters_only_to_the_comparison(tmp_path, solid):
+    (file := tmp_path / "spoilt.inp").write_text(deck("C3D8").replace("*STATIC", "*STATIC\n0.1, soon"))
+    assert run(case("C3D8", file)).fem.peak_pressure.value == pytest.approx(E * SINK / 2)
+    with pytest.raises(CaseError, match=r"--compare: .*soon"):
+        run(case("C3D8", file), compare=solid)
 
 
 @pytest.mark.parametrize(
