@@ -51,12 +51,11 @@ class Load:
 
 @dataclass(frozen=True)
 class VolumeLoad:
-    """The `force` on a unit of volume at any points, in one of a body's `parts`, or `within` some of its cells."""
+    """The `force` on a unit of volume at any points, in one of a body's `parts`."""
 
     part: int
     force: Callable[[Array], Array]
     history: History = (1.0,)
-    within: Sequence[Indices] | None = None
 
 
 @dataclass(frozen=True)

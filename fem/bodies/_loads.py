@@ -25,8 +25,8 @@ def forces(problem: Problem, body: Body) -> tuple[Array, Mask]:
     for load in body.loads:
         force += np.outer(_on_boundary(problem, body, load), factors(load.history, stages))
         carried[mesh.boundary(load.boundary).nodes] |= load.carrier
-    for within in body.volume_loads:
-        force += np.outer(_in_volume(problem, body, within), factors(within.history, stages))
+    for spread in body.volume_loads:
+        force += np.outer(_in_volume(problem, body, spread), factors(spread.history, stages))
     for expansion in body.expansions:
         force += np.outer(_of_heat(problem, body, expansion), factors(expansion.history, stages))
     if body.weight is not None:
@@ -59,7 +59,7 @@ def _on_boundary(problem: Problem, body: Body, load: Load) -> Array:
 def _in_volume(problem: Problem, body: Body, load: VolumeLoad) -> Array:
     (mesh, material), nodal = body.parts[load.part], np.zeros(body.mesh.points.shape)
     _, ring, thickness = problem.law_of(material)
-    for cells in _batches(mesh.blocks if load.within is None else list(load.within)):
+    for cells in _batches(mesh.blocks):
         shapes, volumes, places = _sampled(mesh, cells, relaxed=False)
         volumes = volumes * (2 * np.pi * places[..., 0] if ring else thickness)
         np.add.at(nodal, cells, shapes[..., -1].mT @ (load.force(places) * volumes[..., None]))

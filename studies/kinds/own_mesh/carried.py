@@ -226,15 +226,10 @@ class Carried:
         found = []
         for load in self.body.volume_loads:
             for index, zone in self._zones_of(load.part):
-                cells = [row.tobytes() for block in self.traced.cells[zone] for row in block]
-                within = {row.tobytes() for block in load.within or () for row in block.astype(np.int64)}
-                if load.within is None or within.issuperset(cells):
-                    found.append(VolumeLoad(index, load.force, tuple(self._path(load.history).tolist())))
-                    places = self.places[self.traced.nodes(zone)]
-                    volume = np.ptp(places, axis=0).prod() * self.problem.girth(places).mean()
-                    self.force += float(np.abs(load.force(places)).mean() * volume * np.abs(found[-1].history).max())
-                elif within.intersection(cells):
-                    raise refusal(f"a body force acts on some elements of {self.name}", "Give them their own section")
+                found.append(VolumeLoad(index, load.force, tuple(self._path(load.history).tolist())))
+                places = self.places[self.traced.nodes(zone)]
+                volume = np.ptp(places, axis=0).prod() * self.problem.girth(places).mean()
+                self.force += float(np.abs(load.force(places)).mean() * volume * np.abs(found[-1].history).max())
         if found:
             self.actions.append(lambda body: replace(body, volume_loads=found))
 

@@ -135,8 +135,7 @@ def test_heat_weight_and_a_patterned_pressure_are_carried(tmp_path):
     mesh = problem.bodies["upper"].mesh
     narrow = mesh.points[mesh.boundary("load.0").facets, 0].max(axis=1) < 0.5
     load = replace(problem.bodies["upper"].loads[0], pattern=np.where(narrow, 2.0, 1.0))
-    wide = mesh.cells[mesh.points[mesh.cells, 0].max(axis=1) > 0.5]
-    weight = VolumeLoad(0, lambda at: 0 * at + [0, -50, 0], within=[wide])
+    weight = VolumeLoad(0, lambda at: (at[..., :1] > 0.4) * np.array([0, -50, 0]))
     (pressure,) = solve(subdivided(with_body(problem, "upper", loads=[load], volume_loads=[weight]))).facets
     assert pressure.areas @ pressure.values == pytest.approx(PRESSURE * (2 * 0.4 + 0.6) + 50 * 0.6)
 

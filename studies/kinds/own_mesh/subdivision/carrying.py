@@ -9,7 +9,6 @@ from scipy.sparse.linalg import spsolve
 from .....fem import Body, Contact, Load, Problem
 from .....fem.bodies import Facets
 from .....fem.coupling import couple_facets
-from .....fem.problem import VolumeLoad
 from .....meshes import Boundary, Mesh
 from .....meshes.arrays import Array, Indices
 from .....meshes.cells import cell_type
@@ -104,7 +103,7 @@ def _body(problem: Problem, body: Body, mesh: Subdivision, points: Array, relaxe
         inserts=dict(zip(body.inserts, parts[1:], strict=True)),
         supports=[replace(own, boundary=named(nodes[:, None])) for nodes, own in holding.supports()],
         equations=holding.equations(),
-        volume_loads=[_within(own, body, mesh) for own in body.volume_loads],
+        volume_loads=body.volume_loads,
         expansions=[
             replace(own, strain=mesh.weights @ own.strain) if np.ndim(own.strain) else own for own in body.expansions
         ],
@@ -123,15 +122,6 @@ def _body(problem: Problem, body: Body, mesh: Subdivision, points: Array, relaxe
         return replace(own, boundary=named(nodes[:, None]), pattern=shares[nodes] * len(nodes))
 
     return replace(found, loads=[load(own) for own in body.loads])
-
-
-def _within(load: VolumeLoad, body: Body, mesh: Subdivision) -> VolumeLoad:
-    if load.within is None:
-        return load
-    given, found = {row.tobytes() for cells in load.within for row in np.sort(cells, axis=1)}, []
-    for roots, leaves, cells in zip(body.blocks, mesh.tree, mesh.blocks, strict=True):
-        found.append(cells[np.array([row.tobytes() in given for row in np.sort(roots, axis=1)])[leaves.root]])
-    return replace(load, within=[cells for cells in found if len(cells)])
 
 
 def _covered(mesh: Subdivision, nodes: Indices) -> Indices:
