@@ -80,6 +80,19 @@ class PressureMap:
         inside = np.clip(self._folded(position), *limits(self.breaks))
         return float(abs(self._smooth(inside) - narrower(inside)) / (1 - 0.75**2))
 
+    @cached_property
+    def ripple(self) -> float:
+        """The mean square of what was filtered out, over that of the pressure.
+
+        It is the energy of the error that the edge leaves, and a smooth reading is wrong by about as much.
+        """
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        halves = [np.diff(breaks)[:, None] / 2 for breaks in self.breaks]
+        grid = grid_of([(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(self.breaks, halves, strict=True)])
+        areas, smooth = np.outer(*(half * weights for half in halves)), self._smooth(grid)
+        raw = scipy.interpolate.NdBSpline(tuple(self._layout.knots), self._coefficients, 2)(grid)
+        return float(np.sum(areas * (raw - smooth) ** 2) / (np.sum(areas * smooth**2) or 1))
+
     def coordinates(self, positions: ArrayLike, body: str) -> Array:
         """The arc length and the value of t at some positions, on one of the two bodies."""
         return self._layout.coordinates(np.asarray(positions, dtype=float), body)

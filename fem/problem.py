@@ -255,6 +255,9 @@ class Problem:
 
     Between facets, the loading may go on from the end of an `earlier` problem, which has the same meshes and contact
     surfaces. Its supports, equations and friction may differ. What they bore is taken off during the first stage.
+
+    Smooth, swept solids that have a `half_turn` are the same, with their loads and supports, when turned by 180° about
+    y. As far as their meshes are so too, only half of the unknowns are solved for.
     """
 
     bodies: Mapping[str, Body]
@@ -265,6 +268,7 @@ class Problem:
     axisymmetric: bool = False
     loose: bool = False
     earlier: "Problem | None" = None
+    half_turn: bool = False
 
     @property
     def dimension(self) -> int:

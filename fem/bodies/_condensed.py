@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import null_space, qr
 
-from ...meshes.arrays import Array, Mask
+from ...meshes.arrays import Array, Indices, Mask
 from ..errors import ConflictError, DeformedError
 from ..problem import Body, Problem
 from ._elasticity import is_mixed, torque_shares
@@ -14,7 +14,7 @@ from ._equations import eliminated
 from ._factors import factorise
 from ._loads import equations, forces, prescribed_displacements, thermal_strain, turn_about
 from ._motions import allowed, rigid_fit, rigid_motions, rigid_parts, unheld
-from ._ties import following, is_swept, repeating, tied_nodes
+from ._ties import following, is_swept, one_half, repeating, tied_nodes, turned, turned_images
 
 
 class CondensedBody:
@@ -104,13 +104,18 @@ class CondensedBody:
             self._following = following(np.vstack(body.blocks), tied)
             self.loaded, self.unknowns = self._following @ self.loaded, self.unknowns - 3 * int(tied.sum())
             fixed = fixed | np.repeat(tied, 3)
-        matrix, swelling, yielding, self._spreads = _matrices(problem, body, tied)
+        images = None if tied is None else _half_turn(problem, body, fixed)
+        matrix, swelling, yielding, self._spreads = _matrices(problem, body, tied, images)
         self._unbalanced = np.vstack(
             [self.force - matrix @ self.loaded, _swollen(problem, body) - swelling @ self.loaded]
         )
         if body.repeats:
             self._following = repeating(mesh.points, mesh.boundary(body.repeats).nodes)
-        if tied is None and (ties := self._following) is not None:
+        ties = self._following if tied is None else None
+        if images is not None:
+            ties = turned(images)
+            self._following, self.unknowns = self._following @ ties, self.unknowns // 2
+        if ties is not None:
             matrix, operator = sparse.csr_array(ties.T @ matrix @ ties), operator @ ties
             fixed = fixed | (ties.diagonal() == 0)
         self._free, extra = np.flatnonzero(~fixed), yielding.shape[0]
@@ -159,10 +164,21 @@ class CondensedBody:
         return self._factor.solve(np.concatenate([own[self._free], whole[size:]]))
 
 
+def _half_turn(problem: Problem, body: Body, fixed: Mask) -> Indices | None:
+    """Each node's image, if half of the body can stand for the whole."""
+    if not problem.half_turn or any(is_mixed(mesh, material, "strain") for mesh, material in body.parts):
+        return None
+    images, held = turned_images(body.mesh.points), fixed.reshape(-1, 3)
+    return images if images is not None and np.array_equal(held, held[images]) else None
+
+
 def _matrices(
-    problem: Problem, body: Body, tied: Mask | None
+    problem: Problem, body: Body, tied: Mask | None, images: Indices | None
 ) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array, list[sparse.csr_array | None]]:
-    """A, B and C of the mixed form, and what spreads each part's hydrostatic stress. Most bodies have only A."""
+    """A, B and C of the mixed form, and what spreads each part's hydrostatic stress. Most bodies have only A.
+
+    With `images`, A is twice that of one half, and holds only for a displacement that they share.
+    """
     from ._laws import mixed_forms, weak_form  # scikit-fem is slow to load
     from ._stiffness import constraint, stiffness
 
@@ -178,8 +194,9 @@ def _matrices(
             yielding.append(thickness * mass)
         spreads.append(spread)
         if not material.rigid:
-            matrices.append(stiffness(mesh, form, axisymmetric=ring, tied=tied))
-            matrices[-1].data *= thickness
+            own = mesh if images is None else replace(mesh, cells=one_half(mesh.cells, images))
+            matrices.append(stiffness(own, form, axisymmetric=ring, tied=tied))
+            matrices[-1].data *= thickness * (1 if images is None else 2)
     blocks = sparse.vstack(swelling, format="csr"), sparse.block_diag(yielding, format="csr")
     return sum(matrices[1:], matrices[0]), *blocks, spreads
 

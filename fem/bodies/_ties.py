@@ -1,4 +1,4 @@
-"""Nodes that follow others: on the far side of one period, and in wedges of 15 nodes in place of 18.
+"""Nodes that follow others: on the far side of one period or of a half turn, and in wedges of 15 nodes in place of 18.
 
 The middle of a wedge's four-sided face adds only terms of the third degree and above, but is over a third of all the
 nodes. So it is tied, away from the contact.
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from ...meshes.arrays import Array, Indices, Mask
 from ...meshes.mesh import WEDGE_NODES, cell_type
@@ -16,6 +17,7 @@ from ._elements import face_weights
 
 #: The middle of each face, from the wedge's other nodes.
 FACE_WEIGHTS = face_weights(cell_type(len(WEDGE_NODES), 3))
+_TURNED = np.array([-1.0, 1.0, -1.0])
 
 
 def is_swept(body: Body) -> bool:
@@ -43,6 +45,27 @@ def following(cells: Indices, tied: Mask) -> sparse.csr_array:
         (FACE_WEIGHTS[face[row], place], (nodes[tied[nodes]][row], cells[cell[row], place])), (len(tied),) * 2
     )
     return sparse.csr_array(sparse.kron(ties + sparse.diags_array(1.0 - tied), np.eye(3)))
+
+
+def turned_images(points: Array) -> Indices | None:
+    """The node that each becomes by a half turn about y, if all have one."""
+    tree = KDTree(points)
+    apart, images = tree.query(points * _TURNED, distance_upper_bound=1e-7 * np.ptp(points))
+    return images if np.isfinite(apart).all() and np.array_equal(images[images], np.arange(len(points))) else None
+
+
+def turned(images: Indices) -> sparse.csr_array:
+    """From the displacements of the first of every two `images`, to those of all. The axis moves only along itself."""
+    nodes = np.arange(len(images))[:, None]
+    signs = np.select([nodes < images[:, None], nodes > images[:, None]], [1.0, _TURNED], _TURNED > 0)
+    leaders = 3 * np.minimum(nodes, images[:, None]) + np.arange(3)
+    return sparse.csr_array((signs.ravel(), leaders.ravel(), np.arange(signs.size + 1)), (signs.size,) * 2)
+
+
+def one_half(cells: Indices, images: Indices) -> Indices:
+    """One of every two cells that are each other's image."""
+    middles = cells[:, 15:]  # no two cells have the same three, and none is its own image
+    return np.asarray(cells[middles.min(axis=1) < images[middles].min(axis=1)])
 
 
 def repeating(points: Array, nodes: Indices) -> sparse.csr_array:

@@ -72,9 +72,13 @@ class _Pair:
         self.scales, self.rates = np.linalg.norm(own, axis=1), own @ np.linalg.pinv(other)
         self.transverse, self.obliquely = contact.transverse, contact.obliquely
 
-    def forward(self, places: Array) -> SurfacePairs:
-        guess = self.origins[1] + (places - self.origins[0]) @ self.rates
-        guess = nearest_sample(self.stiff, self.soft.point(places)) if self.obliquely else guess
+    def guess(self, places: Array) -> Array:
+        if self.obliquely:
+            return nearest_sample(self.stiff, self.soft.point(places))
+        return np.asarray(self.origins[1] + (places - self.origins[0]) @ self.rates)
+
+    def forward(self, places: Array, guess: Array | None = None) -> SurfacePairs:
+        guess = self.guess(places) if guess is None else guess
         return pair_surfaces(self.soft, self.stiff, places, self.weight, guess, _SLACK, self.transverse)
 
     def back(self, places: Array, slack: float = _SLACK) -> SurfacePairs:
@@ -92,8 +96,13 @@ class _Pair:
 def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
     pair = _Pair(problem, contact)
     breaks, ends = zip(*(_range(problem, contact, pair, axis) for axis in (0, 1)), strict=True)
-    places, weights = overlap_quadrature(_other_facets(pair, breaks), breaks)
-    pairs = pair.forward(places)
+    corners = grid_of(breaks).reshape(-1, 2)
+    reached = pair.forward(corners)
+    places, weights = overlap_quadrature(_other_facets(pair, reached.across[reached.valid]), breaks)
+    # A guess from the partners of the grid's corners spares most points a step.
+    partners = np.where(reached.valid[:, None], reached.across, pair.guess(corners)).reshape(*map(len, breaks), 2)
+    guess = scipy.interpolate.NdBSpline(tuple(np.pad(lines, 1, "edge") for lines in breaks), partners, 1)
+    pairs = pair.forward(places, guess(places))
     if not pairs.valid.all() or not len(places):
         raise NoSolutionError("the points of the two contact surfaces could not be paired")
     areas = np.linalg.norm(np.cross(pairs.tangents[:, 0], pairs.tangents[:, 1]), axis=1)
@@ -110,6 +119,8 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
     )
     faced = (weights @ splines) / np.outer(*((k[3:] - k[:-3]) / 3 for k in knots)).ravel()
     spread = _tied(knots, ends, (False, False))
+    if problem.half_turn:
+        spread = spread @ _turned(contact, breaks, pair.origins[0], spread.shape[1])
     spread = spread[:, kept := faced @ spread > _SLIVER]
 
     def weighing(spread: sparse.csr_array) -> sparse.csr_array:
@@ -172,6 +183,15 @@ def _crosses_mirrors(
     return tuple(found)
 
 
+def _turned(contact: Contact, breaks: Sequence[Array], origin: Array, count: int) -> sparse.csr_array:
+    """Each of so many splines follows its image by a half turn, which is as far from the end of their list."""
+    uneven = [np.abs(own + own[::-1] - 2 * at).max() / np.diff(own).min() for own, at in zip(breaks, origin, strict=True)]
+    if contact.friction or max(uneven) > 1e-3:
+        raise ValueError("a half turn needs a contact with no friction, whose grid and window it leaves as they are")
+    numbers = np.arange(count)
+    return incidence(np.minimum(numbers, numbers[::-1])[:, None], (count + 1) // 2)
+
+
 def sliding_direction(contact: Contact, points: Array, tangents: Array, normals: Array) -> Array:
     """Unit vectors in the surface, at some points where the first body has these `tangents`."""
     along = tangents[:, 0] if contact.direction is None else np.asarray(contact.direction(points), dtype=float)
@@ -232,10 +252,8 @@ def _range(problem: Problem, contact: Contact, pair: _Pair, axis: int) -> tuple[
     return element_ends(own, stops[0], stops[-1]), (kind(stops[0], 0), kind(stops[-1], -1))
 
 
-def _other_facets(pair: _Pair, breaks: tuple[Array, ...]) -> Array:
-    """The stiffer body's facets over the grid, as polygons in the softer one's coordinates."""
-    reached = pair.forward(grid_of(breaks).reshape(-1, 2))
-    reached_places = reached.across[reached.valid]
+def _other_facets(pair: _Pair, reached_places: Array) -> Array:
+    """The stiffer body's facets round some places on it, as polygons in the softer one's coordinates."""
     if not len(reached_places):
         raise NoSolutionError("the two contact surfaces do not face each other anywhere")
     lines = []

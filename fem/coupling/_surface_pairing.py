@@ -12,6 +12,8 @@ from ...meshes.mesh import SweptSurface
 from ..bodies._elements import inverse
 from ._pairing import FACING
 
+_SETTLED = 1e-3  # of the smallest element: the last step of a search for a partner
+
 
 @dataclass(frozen=True)
 class SurfacePairs:
@@ -84,7 +86,7 @@ def pair_surfaces(
             step = np.nan_to_num(inverse(system)[0] @ (points[todo] - partners)[..., None])[..., 0]
         # The last step is taken too, so the gap is right to the square of it.
         across[todo], gap[todo] = np.clip(across[todo] + step[:, :2], low, high), step[:, 2]
-        if not len(todo := todo[np.any(np.abs(step[:, :2]) > 1e-6 * np.array(fine), axis=1)]):
+        if not len(todo := todo[np.any(np.abs(step[:, :2]) > _SETTLED * np.array(fine), axis=1)]):
             break
     valid = facing > FACING
     valid[todo] = False

@@ -148,7 +148,7 @@ class DrawingGauge(CurveGauge):
     def shortfalls(self) -> list[str]:
         return piercings(self.assembly, self.solution)
 
-    def doubt(self, level: Level) -> tuple[float, str]:
+    def doubt(self, level: Level, tolerance: float) -> tuple[float, str]:
         doubt, cause = max(((own, cause) for move in self._moves for own, cause in move.doubts()), default=(0.0, ""))
         return (
             doubt,

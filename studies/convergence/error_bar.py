@@ -21,17 +21,20 @@ _PLAINLY = 3
 _ROUND_OFF = 1e-9
 
 
-def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, float | None]:
+def error_bars(
+    levels: Sequence[Level], step: float, order: int, fewest: int = FEWEST_LEVELS, pace: float = 1.0
+) -> dict[str, float | None]:
     """Absolute error bars for the last level. None where there is no ground for one.
 
     `step` is the ratio of one mesh's element sizes to the next's. Nothing is trusted to converge faster than this
-    `order`, or than its own.
+    `order`, or than its own. A bar needs the `fewest` levels, which may be two. A kind's own quantities may
+    depend on elements away from the contact, which shrink by the step to the power `pace`.
     """
     last = levels[-1]
     bars: dict[str, float | None] = {}
     for name in last.values:
         history = [value for level in levels[-FEWEST_LEVELS:] if (value := level.values.get(name)) is not None]
-        if len(history) < FEWEST_LEVELS:
+        if len(history) < fewest or last.values[name] is None:
             bars[name] = None
             continue
         uneven = last.unevenness.get(name, 0.0)
@@ -46,12 +49,12 @@ def error_bars(levels: Sequence[Level], step: float, order: int) -> dict[str, fl
             moved, anchored = (float(np.sqrt(np.mean(change**2))) for change in changes)
             # But one that is plainly tied to a corner of the profile stays, when the far edge moves.
             uneven = max(_RIPPLES * (anchored if _PLAINLY * anchored < moved else moved), floor, uneven)
-        fastest = step ** -min(order, declared(name).order)
-        to_come = trend(history[0], history[1], history[2], fastest)
+        fastest = step ** -(min(order, declared(name).order) * (pace if declared(name).read else 1))
+        to_come = trend(history[0], history[-2], history[-1], fastest)
         # Changes that are no larger than a mesh's own unevenness are then scatter, and no trend.
-        before = [level.unevenness.get(name, 0.0) for level in levels[-FEWEST_LEVELS:-1]]
+        before = [level.unevenness.get(name, 0.0) for level in levels[-len(history) : -1]]
         if declared(name).scatters and np.all(np.abs(np.diff(history)) < before):
-            to_come = min(to_come, abs(history[2] - history[1]))
+            to_come = min(to_come, abs(history[-1] - history[-2]))
         bars[name] = max(to_come, uneven, _ROUND_OFF * abs(history[-1]))
     for name, leader in last.follows.items():
         if (bar := bars[leader]) is not None:

@@ -103,7 +103,7 @@ class Gauge(ABC):
         """What is wrong with the answer, as far as one mesh can show."""
         return []
 
-    def doubt(self, level: Level) -> tuple[float, str]:
+    def doubt(self, level: Level, tolerance: float) -> tuple[float, str]:
         """The relative error of the leading `level` that no finer mesh would remove, and a sentence on its cause."""
         return 0.0, ""
 

@@ -19,7 +19,7 @@ from .exact_gauge import ExactGauge
 from .grading import Grading
 from .map_gauge import MapGauge
 from .revolved_gauge import RevolvedGauge
-from .solid_grading import SolidGrading
+from .solid_grading import COARSEST, SolidGrading, far_pace
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
@@ -35,7 +35,8 @@ class Scheme:
 
     `order` is as `error_bars` takes it. Contact size and stresses may be so many times `looser` than the tolerance.
     A size is never asked for within less than `closest_size`, where it converges far more slowly than the pressure.
-    `extra_levels` are spent on stresses alone, or on the pressure at a sharp edge.
+    `extra_levels` are spent on stresses alone, or on the pressure at a sharp edge. A bar takes the `fewest` meshes.
+    Away from the contact, elements shrink by the step to the power `pace`.
     """
 
     coarsest: float
@@ -44,6 +45,8 @@ class Scheme:
     looser: tuple[float, float]
     closest_size: float
     extra_levels: int
+    fewest: int = FEWEST_LEVELS
+    pace: float = 1.0
 
     @staticmethod
     def of(assembly: Assembly | Remeshed | Subdivided) -> "Scheme":
@@ -51,7 +54,9 @@ class Scheme:
             return Scheme(1.0, 2.0, 2, (2, 3), 0.02, 0)
         if isinstance(assembly, Remeshed):
             return Scheme(0.62, 1.25, 4, (2, 3), 0.02, 0)
-        return Scheme(0.8, 1.25, 4, (2, 3), 0.02, 1) if assembly.solid else Scheme(0.5, 1.5, 2, (5, 5), 0, 2)
+        if not assembly.solid:
+            return Scheme(0.5, 1.5, 2, (5, 5), 0, 2)
+        return Scheme(COARSEST, 1.25, 4, (2, 3), 0.02, 1, 2 if assembly.plain else FEWEST_LEVELS, far_pace(assembly))
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:
@@ -170,6 +175,7 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
     increments = round(_INCREMENTS * coarsest / fineness)
     contacts, turned = grading.contacts(assembly), case.axisymmetric or assembly.revolved
+    plane = "strain" if turned else case.plane_law
     return solve(
-        Problem(bodies, contacts, assembly.mirrors, "strain" if turned else case.plane_law, increments, turned, loose)
+        Problem(bodies, contacts, assembly.mirrors, plane, increments, turned, loose, half_turn=assembly.half_turn)
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...fem import PressureMap
+from ...fem import PressureMap, Solution
 from ...fem.coupling import project
 from ...fem.stresses import Margin, Measure, StressPeak
 from ...meshes.arrays import Array, grid_of
@@ -86,8 +86,11 @@ class MapGauge(ExactGauge):
     def details(self, station: Station) -> dict[str, Any]:
         return solid_tables(station, self.assembly, self.solution.maps[0], shear_of(self.solution))
 
-    def doubt(self, level: Level) -> tuple[float, str]:
-        doubt = cut_doubt(self.assembly, self.solution, level, lambda held: MapGauge(self.assembly, held).level(0))
+    def doubt(self, level: Level, tolerance: float) -> tuple[float, str]:
+        def read(held: Solution) -> Level:
+            return MapGauge(self.assembly, held).level(0)
+
+        doubt = cut_doubt(self.assembly, self.solution, level, read, tolerance / 10)
         return doubt, (
             "the answer depends on how the bodies are cut out. The contact is large beside the pieces that are "
             f"meshed, and holding their free cut faces changes it by {100 * doubt:.2g} %. The error bars are wider by "
@@ -146,12 +149,13 @@ class MapGauge(ExactGauge):
     def _zone(self, body: str) -> Margin:
         """Within one minor half-width of the patch."""
         points, reach = self.footprint(0, body)
-        patch = KDTree(points)
+        patch, clear = KDTree(points), self.assembly.singular_margin(body, points).min() > 2 * reach
 
         def margin(points: Array) -> Array:
             inside = reach - patch.query(points, distance_upper_bound=2 * reach)[0].clip(max=2 * reach)
-            near = inside > 0
-            inside[near] = np.minimum(inside[near], self.assembly.singular_margin(body, points[near]))
+            if not clear:
+                near = inside > 0
+                inside[near] = np.minimum(inside[near], self.assembly.singular_margin(body, points[near]))
             return np.asarray(inside)
 
         return margin

@@ -61,19 +61,20 @@ def refine(
                 return found
             scheme, own = Scheme.of(assembly), [index for index in range(len(levels)) if not gauge.shares(index)]
             histories = zip(*(mesh.levels for mesh in meshes), strict=True)
-            found = Refinement(meshes, gauge, [error_bars(history, scheme.step, scheme.order) for history in histories])
+            bars = [error_bars(history, scheme.step, scheme.order, scheme.fewest, scheme.pace) for history in histories]
+            found = Refinement(meshes, gauge, bars)
             if any(levels[index].singular for index in own):
                 progress(_describe(found))
                 return replace(_with_spread(found), shortfall=UNBOUNDED)
             missed = _misses(case, scheme, found)
             met, awaited = not missed.required, [*map(str, missed.required + missed.wanted)]
             awaited += ["the pressure at a sharp edge"] * any(_unsettled_edge(meshes, index) for index in own)
-            extra += met
+            extra += met and len(meshes) >= FEWEST_LEVELS
             awaited *= extra <= scheme.extra_levels
-            waiting = f"; waiting for {', '.join(awaited)}" * (bool(awaited) and len(meshes) >= FEWEST_LEVELS)
+            waiting = f"; waiting for {', '.join(awaited)}" * (bool(awaited) and len(meshes) >= scheme.fewest)
             progress(_describe(found) + waiting)
             if (len(meshes) == 1 or not gauge.doubt_takes_a_solve) and not edges[0]:
-                doubt = gauge.doubt(levels[0])
+                doubt = gauge.doubt(levels[0], case.tolerance)
             if not awaited and not _short_of_room(case, scheme, found):
                 break
     except KeyboardInterrupt:

@@ -85,7 +85,7 @@ class SolidGauge(FacetGauge):
     def edge_warnings(self, levels: Sequence[Level]) -> Iterator[str]:
         return self._survey.warnings()
 
-    def doubt(self, level: Level) -> tuple[float, str]:
+    def doubt(self, level: Level, tolerance: float) -> tuple[float, str]:
         """Points are paired as they were drawn, so a gap that has to close first bends the answer."""
         contact = self._contacts[self.leading]
         face, pressed = contact.coupling.interface, contact.coupling.interface.shapes @ contact.pressure.values

@@ -16,6 +16,9 @@ from .stick_zone import shear_of
 #: The least and the greatest position, across and then along.
 Window = Sequence[tuple[float, float]]
 
+#: The first fineness. On any coarser, gmsh leaves a few long triangles between the small ones and the rest.
+COARSEST = 0.8
+
 _PATCH = 0.29  # the scale over a patch, over the patch's half-length
 _COVER = 1.05  # of the patch, so that its edge lies among small elements
 _FALL = 0.6  # the scale at an edge, over the distance in which the pressure falls to it
@@ -85,17 +88,32 @@ class SolidGrading:
     def layers(self, assembly: Assembly, name: str, fineness: float) -> Array:
         sweep = assembly.parts[name].sweep
         assert sweep is not None
-        return sweep.layers(
-            fineness, self.layer_foci[name], [] if assembly.rough_half_length else _shared_ends(assembly)
-        )
+        breaks = [] if assembly.rough_half_length else _shared_ends(assembly)
+        layers = sweep.layers(*_paced(assembly, fineness, self.layer_foci[name]), breaks)
+        return np.union1d(layers[layers >= 0], -layers[layers > 0]) if assembly.half_turn else layers
 
     def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
-        return assembly.parts[name].meshed(fineness, self.foci[name], self.layers(assembly, name, fineness))
+        layers = self.layers(assembly, name, fineness)
+        return assembly.parts[name].meshed(*_paced(assembly, fineness, self.foci[name]), layers)
 
     def contacts(self, assembly: Assembly) -> list[Contact]:
         return [
             replace(contact, window=window) for contact, window in zip(assembly.contacts, self.windows, strict=True)
         ]
+
+
+def far_pace(assembly: Assembly) -> float:
+    """The power of the fineness as which the elements away from the contact shrink.
+
+    The pressure on a patch hardly feels them. How a line shares out its load does, and so do layers and shear.
+    """
+    return 0.5 if assembly.rough_half_length and assembly.plain else 1.0
+
+
+def _paced(assembly: Assembly, fineness: float, foci: Sequence[Focus]) -> tuple[float, list[Focus]]:
+    """The fineness away from the contact, and foci that give the true one all the same."""
+    far = COARSEST * (fineness / COARSEST) ** far_pace(assembly)
+    return far, [replace(focus, scale=focus.scale * fineness / far) for focus in foci]
 
 
 def _shared_ends(assembly: Assembly) -> list[float]:

@@ -55,7 +55,7 @@ class Assembly:
     "The contact runs off ...". The `quantities` are read besides those of any contact.
 
     One that is `revolved` is solved axisymmetrically, and reported as solids. Pictures of the whole show only what
-    lies within `shown` of the contact.
+    lies within `shown` of the contact. Its `half_turn` is a `Problem`'s.
     """
 
     parts: Mapping[str, Part]
@@ -70,6 +70,7 @@ class Assembly:
     quantities: Sequence[Quantity] = ()
     revolved: bool = False
     shown: float = math.inf
+    half_turn: bool = False
 
     def __post_init__(self) -> None:
         if len(self.materials) < sum(1 + len(part.bonded) for part in self.parts.values()):
@@ -108,6 +109,11 @@ class Assembly:
     @property
     def sticks(self) -> bool:
         return bool(self.contacts[0].friction) and not self.contacts[0].sliding
+
+    @property
+    def plain(self) -> bool:
+        """Whether nothing sticks, and no part has layers or a strength."""
+        return not (self.sticks or any(part.skin for part in self.parts.values()))
 
     @property
     def touching(self) -> list[str]:

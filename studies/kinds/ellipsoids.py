@@ -188,6 +188,7 @@ class Ellipsoids(Dragged):
             surface_end="the part of the bodies that is meshed",
             quantities=[approach.of({self.names[0]: -1}), *shifted],
             rough_half_length=min(rough.semi_major, sizes[1] / 4),
+            half_turn=not (mirrors or self.friction),
         )
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:

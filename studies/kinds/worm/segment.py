@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_simpson
 from ....analytic import OutsideModelError
 from ....analytic.worm import ContactLine
 from ....fem import Load, Support
-from ....meshes import MeshingError, Sweep
+from ....meshes import Focus, MeshingError, Sweep
 from ....meshes.arrays import Array
 from ....meshes.curves import Placement
 from ....meshes.mesh import Placing
@@ -103,7 +103,9 @@ class Segment:
             place = pair.placing(outline.curve("contact"), wheel=name == "wheel")
             ends = float(self.lengths[0]), float(self.lengths[-1])
             sweeps[name] = Sweep(*ends, partial(_from, touch, place), gear.worm_pitch_radius / 4)
-            outlines[name] = outline.placed(Placement(np.eye(2), touch))
+            # No stress is read at the roots, so their elements need only follow the fillets.
+            roots = [Focus(focus.centre, 0.6 * gear.module) for focus in outline.foci]
+            outlines[name] = replace(outline, foci=roots).placed(Placement(np.eye(2), touch))
 
         slide = gear.sliding_velocity(line.points)
         pushes = line.normals[:, 0] + sections.friction * slide[:, 0] / np.linalg.norm(slide, axis=1)
