@@ -88,7 +88,9 @@ class PressureMap:
         """
         nodes, weights = np.polynomial.legendre.leggauss(3)
         halves = [np.diff(breaks)[:, None] / 2 for breaks in self.breaks]
-        grid = grid_of([(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(self.breaks, halves, strict=True)])
+        grid = grid_of(
+            [(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(self.breaks, halves, strict=True)]
+        )
         areas, smooth = np.outer(*(half * weights for half in halves)), self._smooth(grid)
         raw = scipy.interpolate.NdBSpline(tuple(self._layout.knots), self._coefficients, 2)(grid)
         return float(np.sum(areas * (raw - smooth) ** 2) / (np.sum(areas * smooth**2) or 1))

@@ -185,7 +185,9 @@ def _crosses_mirrors(
 
 def _turned(contact: Contact, breaks: Sequence[Array], origin: Array, count: int) -> sparse.csr_array:
     """Each of so many splines follows its image by a half turn, which is as far from the end of their list."""
-    uneven = [np.abs(own + own[::-1] - 2 * at).max() / np.diff(own).min() for own, at in zip(breaks, origin, strict=True)]
+    uneven = [
+        np.abs(own + own[::-1] - 2 * at).max() / np.diff(own).min() for own, at in zip(breaks, origin, strict=True)
+    ]
     if contact.friction or max(uneven) > 1e-3:
         raise ValueError("a half turn needs a contact with no friction, whose grid and window it leaves as they are")
     numbers = np.arange(count)

@@ -27,8 +27,8 @@ def error_bars(
     """Absolute error bars for the last level. None where there is no ground for one.
 
     `step` is the ratio of one mesh's element sizes to the next's. Nothing is trusted to converge faster than this
-    `order`, or than its own. A bar needs the `fewest` levels, which may be two. A kind's own quantities may
-    depend on elements away from the contact, which shrink by the step to the power `pace`.
+    `order`, or than its own. A bar needs the `fewest` levels, which may be two. A kind's own quantities
+    depend in part on elements away from the contact, which shrink by the step to the power `pace`.
     """
     last = levels[-1]
     bars: dict[str, float | None] = {}
@@ -49,7 +49,8 @@ def error_bars(
             moved, anchored = (float(np.sqrt(np.mean(change**2))) for change in changes)
             # But one that is plainly tied to a corner of the profile stays, when the far edge moves.
             uneven = max(_RIPPLES * (anchored if _PLAINLY * anchored < moved else moved), floor, uneven)
-        fastest = step ** -(min(order, declared(name).order) * (pace if declared(name).read else 1))
+        own_step = step ** ((1 + pace) / 2) if declared(name).read else step
+        fastest = own_step ** -min(order, declared(name).order)
         to_come = trend(history[0], history[-2], history[-1], fastest)
         # Changes that are no larger than a mesh's own unevenness are then scatter, and no trend.
         before = [level.unevenness.get(name, 0.0) for level in levels[-len(history) : -1]]

@@ -21,9 +21,11 @@ from .rolling import Track
 
 
 class ExactGauge(Gauge):
-    def __init__(self, assembly: Assembly, solution: Solution) -> None:
+    """Its mesh had this `fineness`."""
+
+    def __init__(self, assembly: Assembly, solution: Solution, fineness: float = 1.0) -> None:
         super().__init__(solution)
-        self.assembly = assembly
+        self.assembly, self.fineness = assembly, fineness
         self._peaks: dict[tuple[Measure, str], StressPeak] = {}
         self._cusped: set[str] = set()
         self.beneath = Beneath(self)

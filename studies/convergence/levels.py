@@ -19,14 +19,14 @@ from .exact_gauge import ExactGauge
 from .grading import Grading
 from .map_gauge import MapGauge
 from .revolved_gauge import RevolvedGauge
-from .solid_grading import COARSEST, SolidGrading, far_pace
+from .solid_grading import COARSEST, SolidGrading, far_pace, paced
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _PATIENCE = 3  # remeshes, after which each also keeps the foci of the last, so that two cannot take turns
 _PER_NODE = 3 * 0.72  # unknowns of a solid, many of whose nodes are tied to others
-_THIRD_BAR = 0.005  # about the best relative bar of the peak pressure on the third solid mesh
+_FIRST_BAR = 0.005  # about the first relative bar of a solid's peak pressure
 
 
 @dataclass(frozen=True)
@@ -63,24 +63,24 @@ def require_memory(case: Case, assembly: Assembly) -> None:
     """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
     scheme = Scheme.of(assembly)
     grading = SolidGrading.first(assembly, scheme.coarsest)
-    fineness = scheme.coarsest / scheme.step ** (FEWEST_LEVELS - 1)
-    third = [
-        _PER_NODE
-        * len(assembly.parts[name].section(fineness, grading.foci[name]).points)
+    fineness = scheme.coarsest / scheme.step ** (scheme.fewest - 1)
+    counts = [
+        _per_node(assembly)
+        * len(assembly.parts[name].section(*paced(assembly, fineness, grading.foci[name])).points)
         * (2 * len(grading.layers(assembly, name, fineness)) - 1)
         for name in assembly.elastic
     ]
     # The bar falls about as the cube of the element size, so the unknowns grow as it falls.
-    growth = scheme.step ** (3 * math.ceil(max(0, math.log(_THIRD_BAR / case.tolerance, scheme.step**3))))
-    least, wanted, have = memory.needed(third), memory.needed(growth * count for count in third), memory.available()
+    growth = scheme.step ** (3 * math.ceil(max(0, math.log(_FIRST_BAR / case.tolerance, scheme.step**3))))
+    least, wanted, have = memory.needed(counts), memory.needed(growth * count for count in counts), memory.available()
     if wanted > have:
         remedy = (
-            f"Raise tolerance to {_THIRD_BAR:g} or more, which needs {least / 1e9:.2g} GB"
+            f"Raise tolerance to {_FIRST_BAR:g} or more, which needs {least / 1e9:.2g} GB"
             if least <= have
             else ("Remove friction, tilt or angle to gain symmetry, make one body rigid, or solve it in the plane")
         )
         raise CaseError(
-            f"the case is too large: it needs about {wanted / 1e9:,.1f} GB of memory for {growth * sum(third):,.0f} "
+            f"the case is too large: it needs about {wanted / 1e9:,.1f} GB of memory for {growth * sum(counts):,.0f} "
             f"unknowns, and {have / 1e9:.1f} GB are available. {remedy}"
         )
 
@@ -89,7 +89,7 @@ def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
     """One for each of its `solutions`."""
     if not isinstance(assembly, Drawn):
         gauge = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
-        yield from (gauge(assembly, solution) for solution in solutions(case, assembly))
+        yield from (gauge(assembly, solution, fineness) for solution, (fineness, _) in _graded(case, assembly))
         return
     from .drawing_gauge import DrawingGauge
 
@@ -155,6 +155,10 @@ def _graded(
         grading = grading.after(assembly, solution, fineness)
 
 
+def _per_node(assembly: Assembly) -> float:
+    return _PER_NODE / 2 if assembly.half_turn and assembly.plain else _PER_NODE
+
+
 def _elastic_nodes(body: Body) -> int:
     return len(body.mesh.points) - (len(body.mesh.nodes) if body.material.rigid else 0)
 
@@ -168,7 +172,7 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
         for name in assembly.parts
     }
     if assembly.solid:
-        wanted = memory.needed(_PER_NODE * _elastic_nodes(bodies[name]) for name in elastic)
+        wanted = memory.needed(_per_node(assembly) * _elastic_nodes(bodies[name]) for name in elastic)
         if wanted > memory.available():
             raise NoSolutionError(f"the next mesh would need {wanted / 1e9:.1f} GB of memory, more than is available")
     elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:

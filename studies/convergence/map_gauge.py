@@ -1,6 +1,7 @@
 """Reading a contact between solids."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...fem import PressureMap, Solution
+from ...fem.bodies import MIXED_ABOVE
 from ...fem.coupling import project
 from ...fem.stresses import Margin, Measure, StressPeak
 from ...meshes.arrays import Array, grid_of
@@ -18,14 +20,19 @@ from .cut import cut_doubt
 from .exact_gauge import ExactGauge
 from .gauge import Level
 from .rolling import Track
+from .solid_grading import paced
 from .stick_zone import LOCKED, missed_cusp, shear_of, stick_readings
 from .tables import solid_tables
 
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
 _LAYERED_PLACING = 0.2  # the same for an edge on a layered body
-_STIFFNESS = 1.3  # the relative error in pressure, over the cube of an element in half-widths
 _TIP, _BEARING = 0.3, 0.02  # the same for the tip of a line whose load falls steeply, and for an end that bears a load
 _STEEP = (0.45, 0.6)  # the load one element from a tip, over that three from it: about a parabola's, and a steep one's
+_STIFFNESS = 1.3  # the relative error in pressure with layers or shear, over the cube of an element in half-widths
+_RIPPLE = 0.8  # that of any other, over the energy of its ripple
+# Every mesh is a little too stiff. Over the fourth power of the fineness away from the contact: the relative error in
+# pressure, times 1 − 2ν, and that in a displacement.
+_COARSE_FIELD, _COARSE_TRAVEL = 0.0013, 0.02
 _SHALLOW = 0.018  # the relative error of a peak of shear that lies one element deep; it falls as that depth squared
 _SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
 _PLACE = ("peak_across", "peak_along")
@@ -47,12 +54,12 @@ class MapGauge(ExactGauge):
             (_LAYERED_PLACING if layered else _PLACING) * pressure.element_size(axis, extent[axis, 1])
             for axis in (0, 1)
         ]
-        # Every mesh is a little too stiff, by an amount that changes too slowly for three meshes to show it.
         stiffness = _STIFFNESS * (pressure.element_size(0, place[0]) / halves[0]) ** 3
+        least = _RIPPLE * pressure.ripple + self._too_stiff if assembly.plain else stiffness
         centre_pressure = float(pressure([0, 0]))
         readings: dict[str, Reading] = {
-            "peak_pressure": (peak, max(stiffness * peak, pressure.flattening(place))),
-            "centre_pressure": (centre_pressure, max(stiffness * centre_pressure, pressure.flattening([0, 0]))),
+            "peak_pressure": (peak, max(least * peak, pressure.flattening(place))),
+            "centre_pressure": (centre_pressure, max(least * centre_pressure, pressure.flattening([0, 0]))),
         }
         readings |= _place_of_peak(pressure, place, peak - readings["peak_pressure"][1] / 2, ends)
         if assembly.rough_half_length:
@@ -82,6 +89,23 @@ class MapGauge(ExactGauge):
             ]
             probes[key] = centre + _AROUND * reach
         return Level.of(pressure, readings, probes=probes)
+
+    def levels(self) -> list[Level]:
+        first, *others = super().levels()
+        travels = [own.name for own in self.assembly.quantities if own.order == 3 and own.name in first.values]
+        least = {name: _COARSE_TRAVEL * self._far**4 * abs(first.values[name] or 0) for name in travels}
+        more = {name: max(own, first.unevenness[name]) for name, own in least.items()} if self.assembly.plain else {}
+        return [replace(first, unevenness=first.unevenness | more), *others]
+
+    @property
+    def _far(self) -> float:
+        return paced(self.assembly, self.fineness, [])[0]
+
+    @property
+    def _too_stiff(self) -> float:
+        """What two meshes could hide by agreeing. A body that takes the mixed form does not lock."""
+        ratios = [own.nu for own in self.assembly.materials.values() if not own.rigid]
+        return _COARSE_FIELD * self._far**4 / (1 - 2 * max(nu if nu <= MIXED_ABOVE else 0.3 for nu in ratios))
 
     def details(self, station: Station) -> dict[str, Any]:
         return solid_tables(station, self.assembly, self.solution.maps[0], shear_of(self.solution))

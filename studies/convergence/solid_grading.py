@@ -88,13 +88,14 @@ class SolidGrading:
     def layers(self, assembly: Assembly, name: str, fineness: float) -> Array:
         sweep = assembly.parts[name].sweep
         assert sweep is not None
-        breaks = [] if assembly.rough_half_length else _shared_ends(assembly)
-        layers = sweep.layers(*_paced(assembly, fineness, self.layer_foci[name]), breaks)
+        if not assembly.rough_half_length:  # every layer has a part of a line's load
+            return sweep.layers(fineness, self.layer_foci[name], _shared_ends(assembly))
+        layers = sweep.layers(*paced(assembly, fineness, self.layer_foci[name]))
         return np.union1d(layers[layers >= 0], -layers[layers > 0]) if assembly.half_turn else layers
 
     def body(self, assembly: Assembly, name: str, fineness: float) -> Body:
         layers = self.layers(assembly, name, fineness)
-        return assembly.parts[name].meshed(*_paced(assembly, fineness, self.foci[name]), layers)
+        return assembly.parts[name].meshed(*paced(assembly, fineness, self.foci[name]), layers)
 
     def contacts(self, assembly: Assembly) -> list[Contact]:
         return [
@@ -105,12 +106,12 @@ class SolidGrading:
 def far_pace(assembly: Assembly) -> float:
     """The power of the fineness as which the elements away from the contact shrink.
 
-    The pressure on a patch hardly feels them. How a line shares out its load does, and so do layers and shear.
+    The pressure hardly feels them. A layer does, and a stress that a kind reads there.
     """
-    return 0.5 if assembly.rough_half_length and assembly.plain else 1.0
+    return 0.5 if assembly.plain and all(own.order > 2 for own in assembly.quantities) else 1.0
 
 
-def _paced(assembly: Assembly, fineness: float, foci: Sequence[Focus]) -> tuple[float, list[Focus]]:
+def paced(assembly: Assembly, fineness: float, foci: Sequence[Focus]) -> tuple[float, list[Focus]]:
     """The fineness away from the contact, and foci that give the true one all the same."""
     far = COARSEST * (fineness / COARSEST) ** far_pace(assembly)
     return far, [replace(focus, scale=focus.scale * fineness / far) for focus in foci]
