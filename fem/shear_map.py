@@ -16,7 +16,7 @@ _AT_LIMIT = 1e-7  # of the highest pressure: less reserve than this is round-off
 _SHORT = 0.3  # of an element: by about this much, the splines that stick fall short of the zone's edge
 _STUCK = 0.3  # the share of the splines at a point that stick, at that edge
 _UNDONE = 0.999  # of a swing of the load: one back that is as large wipes it out
-_FEWEST = 12  # splines that stick, for an outline to be fitted
+_FEWEST = 16  # splines that stick, for an outline to be fitted
 _ASTRAY = 1.0  # elements by which a spline may lie on the wrong side of the outline
 _AGREE = 0.4  # the same for the mean, all round
 
@@ -25,11 +25,13 @@ _AGREE = 0.4  # the same for the mean, all round
 class _Stage:
     """Coefficients at the end of one. The `reserve` is how much more shear each spline could take, the way that
     this stage drives it. `way` is the mean of those directions, and is short where they point all round.
+    The `headings` are those directions too, but the shear's own where a spline slips.
     """
 
     stuck: Mask
     reserve: Array
     way: Array
+    headings: Array
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class ShearMap:
         rest = np.moveaxis(self._tractions[-1, 1:], 0, -1) - driven[..., None] * last.way
         shear = (self._limit(positions) - reserve)[..., None] * last.way + self._spline(_calmed(rest), positions)
         slips = ~self.sticks(positions)
-        shear[slips] += 1e-3 * limit[slips, None] * last.way  # at the very edge, only the direction is wanted
+        shear = np.where(slips[..., None], self._spline(last.headings, positions), shear)
         size = np.linalg.norm(shear, axis=-1)
         return np.asarray(shear * (np.where(slips, limit, np.minimum(size, limit)) / (size + 1e-300))[..., None])
 
@@ -176,7 +178,9 @@ class ShearMap:
         room = np.maximum((self.friction * pressure) ** 2 - np.vecdot(shear, shear), 0)
         reserve = np.sqrt(room + ahead**2) - ahead
         stuck = reserve > _AT_LIMIT * pressure.max()
-        return _Stage(_mended(stuck), reserve * stuck, np.tensordot(forces, ways, 2) / (forces.sum() or 1))
+        size = np.linalg.norm(shear, axis=-1, keepdims=True)
+        headings = np.where(stuck[..., None] | (size <= _AT_LIMIT * pressure.max()), ways, shear / (size + 1e-300))
+        return _Stage(_mended(stuck), reserve * stuck, np.tensordot(forces, ways, 2) / (forces.sum() or 1), headings)
 
     def _dome(self, coefficients: Array, zone: Mask) -> _Dome:
         """It has an outline if the one that is fitted agrees with the `zone` of splines that bear it."""

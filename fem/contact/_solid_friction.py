@@ -95,7 +95,8 @@ class SolidFriction:
             if solved and np.abs(misfit).max() <= 1e-9 * tractions[0].max() + 1e-14 * np.abs(slipped).max():
                 return state
             # A slip that turns right round has passed through sticking.
-            sticks = (size <= limit * (1 - 1e-6)) | (np.sum(pull * tractions[1:], axis=0) < 0) | (size == 0)
+            within = size <= limit * (1 - (1e-10 if solved else 1e-6))  # what has just slipped starts at its limit
+            sticks = within | (np.sum(pull * tractions[1:], axis=0) < 0) | (size == 0)
             found = self._linear(after, slipped, trial[0] > 0, np.where(sticks, 1, share), pull * ~sticks)
             if found is None:
                 return None

@@ -14,12 +14,13 @@ from ..models.line import Model
 #: Once the normal load alone leaves this share of Coulomb's limit as shear, the zone is not known to end in a cusp.
 LOCKED = 0.1
 
-_PLACING, _COUNTED = 0.05, 0.5  # the fraction of an element to within which an outline is placed, and any other edge
-_LOCKED_PLACING = 0.3  # the same for an outline round shear that the normal load has left
+_PLACING, _REVERSED = 0.05, 0.07  # of an element: how closely an outline is placed, on first loading and after it
+_STRIP, _COUNTED = 0.3, 0.5  # the same for the edge of a strip, and for any other edge
 _AXES = 1.5  # the error of one semi-axis, over that of their mean
 _RIPPLE = 0.12  # in the traction, over Coulomb's limit at the centre, for each contact radius that an element spans
 _RING = 0.25  # the relative error of friction's work, where the ring that slips is one element wide
-_WORK = 0.08  # the same however wide it is, where an element spans the contact's radius
+_WORK, _ROUGH_WORK = 0.08, 0.4  # the same where an element spans the contact's radius, with an outline and without
+_UNSEEN = 0.016  # the work in a ring too thin to slip, over friction's force, its slip and that element cubed
 _TIP = 0.25  # of an element from the contact's edge: the shear there is about as high as the cusp that a mesh misses
 
 
@@ -32,7 +33,10 @@ def stick_readings(solution: Solution, shear: ShearMap, *, patch: bool) -> dict[
     """Of the first contact, which is a `patch` or a line."""
     pressure = solution.maps[0]
     element, half_width = pressure.element_size(0, pressure.extent[0].mean()), np.ptp(pressure.extent[0]) / 2
-    readings = _patch(shear, element) if patch else {"stick_half_width": _strip(shear, element)}
+    closest = _PLACING if solution.problem.stages <= 2 else _REVERSED
+    if any(body.layered for body in solution.problem.bodies.values()):  # its square root may be too narrow to see
+        closest = _COUNTED
+    readings = _patch(shear, element, closest) if patch else {"stick_half_width": _strip(shear, element, closest)}
 
     # The largest traction lies on a cusp, if there is one, and so is as uncertain as that cusp's place.
     size, doubt = readings["stick_half_width"]
@@ -45,23 +49,31 @@ def stick_readings(solution: Solution, shear: ShearMap, *, patch: bool) -> dict[
     readings["peak_traction"] = peak, max(float(change), ripple)
 
     if solution.problem.stages > 1:
-        # The work is that of the modelled side of all the contacts, which are alike.
-        work = float(solution.friction_work[-1]) * shear.images / len(solution.maps)
-        ring = max((1 - (1 - shear.slipped) ** (0.5 if patch else 1)) * half_width / element, 1e-3)
-        share = _RING / ring**2 + (_WORK + shear.locked) * element / half_width
-        readings["friction_work"] = work, min(share, 10) * work
+        readings["friction_work"] = _work(solution, shear, patch=patch)
     return readings
 
 
-def _placing(shear: ShearMap, closest: float) -> float:
-    return float(np.interp(shear.locked, (0, LOCKED), (closest, max(closest, _LOCKED_PLACING))))
+def _work(solution: Solution, shear: ShearMap, *, patch: bool) -> Reading:
+    """The solver gives that of the modelled side of all the contacts, which are alike."""
+    problem, contact, pressure = solution.problem, solution.contacts[0], solution.maps[0]
+    work = float(solution.friction_work[-1]) * shear.images / len(solution.maps)
+    half_width = np.ptp(pressure.extent[0]) / 2
+    coarseness = max(pressure.element_size(0, place) for place in np.linspace(*pressure.extent[0], 17)) / half_width
+    ring = (1 - (1 - shear.slipped) ** (0.5 if patch else 1)) / coarseness
+    share = _RING / max(ring, 0.25) ** 2 + ((_WORK if shear.outline else _ROUGH_WORK) + shear.locked) * coarseness
+    bodies = (problem.bodies[name] for name, _ in (contact.contact.first, contact.contact.second))
+    give = sum(max(1 / material.shear_modulus for _, material in body.parts) for body in bodies)
+    slip, force = contact.peak.value * half_width * give, np.linalg.norm(contact.force)
+    unseen = _UNSEEN * coarseness**3 * shear.friction**2 * force * slip * (problem.stages - 1)
+    return work, float(max(share * work, unseen))
 
 
-def _patch(shear: ShearMap, element: float) -> dict[str, Reading]:
+def _patch(shear: ShearMap, element: float, closest: float) -> dict[str, Reading]:
     """The radius is that of a circle as large. Without an outline, the axes follow from the zone's second moments."""
     if outline := shear.outline:
         axes, radius = outline.semi_axes, np.sqrt(outline.semi_axes.prod())
-        doubt = radius * max(_placing(shear, _PLACING) * shear.coarseness, outline.unsure)
+        placing = np.interp(shear.locked, (0, LOCKED), (closest, _COUNTED))
+        doubt = radius * max(placing * shear.coarseness, outline.unsure)
     else:
         points, areas = shear.samples(8)
         stuck = shear.sticks(points)
@@ -77,7 +89,7 @@ def _patch(shear: ShearMap, element: float) -> dict[str, Reading]:
     }
 
 
-def _strip(shear: ShearMap, element: float) -> Reading:
+def _strip(shear: ShearMap, element: float, closest: float) -> Reading:
     """Half of all that sticks across the middle of a line's contact."""
     (points, areas), middle = shear.samples(16), shear.middle[1]
     across = np.column_stack([points[:, 0, 0], np.full(len(points), middle)])
@@ -87,7 +99,7 @@ def _strip(shear: ShearMap, element: float) -> Reading:
     if edges == 2 and counted > 3 * element:
         fitted = shear.reserve.section(middle)[2]
         if abs(fitted - counted) < element and shear.locked < LOCKED:
-            return fitted, _LOCKED_PLACING * element
+            return fitted, max(_STRIP, closest) * element
     return counted, (1 + _COUNTED) * element * edges / 4
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from osculant.analytic import MATERIALS, OutsideModelError, cam, cattaneo_mindlin, point_loads
+from osculant.analytic import MATERIALS, OutsideModelError, cam, cattaneo_mindlin, contact_modulus, hertz, point_loads
 
 UNIT = {"line_load": 1, "reduced_radius": 1, "modulus": 1}
 HISTORIES = [[0.15], [-0.27], [0.15, -0.15], [0.2, 0], [0.25, -0.1, 0.05], [0.1, -0.05, 0.2], [0.15, 0.15]]
@@ -75,3 +75,34 @@ def test_a_load_that_friction_cannot_hold_is_refused():
 def test_the_cams_printed_figures():
     shear = cam.shear(force=85.7, cam_angle=56, length=2.7, reduced_radius=[0.2, 8], modulus=220_000)
     assert [*shear.round(), cam.allowable_shear(750).round()] == [1146, 181, 214]
+
+
+def dragged(history, radii=(10, 10), material=MATERIALS["steel"]):
+    modulus = contact_modulus(material, material)
+    contact = hertz.point_contact(load=10, radii1=radii, radii2=(np.inf, np.inf), modulus=modulus)
+    return cattaneo_mindlin.ellipse_contact(
+        contact, friction=0.3, tangential_load=3 * history[-1], earlier_loads=3 * np.array(history[:-1])
+    )
+
+
+def test_a_spheres_displacement_is_mindlins_and_a_cycle_takes_the_area_of_its_loop():
+    steel, ball = MATERIALS["steel"], dragged([0.7])
+    most = 3 * 3 * 2 * (2 - steel.nu) / (16 * ball.contact.semi_major * steel.shear_modulus)
+    assert ball.displacement(steel, steel) == pytest.approx(most * (1 - 0.3 ** (2 / 3)))
+    shares = np.linspace(0.7, -0.7, 201)
+    loop = 2 * np.trapezoid([dragged([0.7, own]).displacement(steel, steel) for own in shares], -3 * shares)
+    assert dragged([0.7, -0.7, 0.7]).work(steel, steel) - ball.work(steel, steel) == pytest.approx(loop, rel=1e-3)
+
+
+@pytest.mark.parametrize("angle", [0, 90])
+def test_an_ellipses_traction_balances_its_load_and_moves_it_as_cerrutis_forces_do(angle):
+    steel, ellipse = MATERIALS["steel"], dragged([0.8, -0.3], (10, 60))
+    a, b = ellipse.contact.semi_major, ellipse.contact.semi_minor
+    radii, turns = np.meshgrid((np.arange(800) + 0.5) / 800, (np.arange(200) + 0.5) * np.pi / 100)
+    x, y = a * radii * np.cos(turns), b * radii * np.sin(turns)
+    forces = ellipse.traction(x, y) * a * b * radii * 2 * np.pi / radii.size
+    assert forces.sum() == pytest.approx(-0.9, rel=1e-3)
+    assert ellipse.peak_traction == pytest.approx(np.abs(ellipse.traction(x, y)).max(), rel=5e-3)
+    assert ellipse.stick_semi_minor / b == ellipse.stick_semi_major / a == pytest.approx(0.45 ** (1 / 3))
+    moved = point_loads.cerruti(*((y, x) if angle else (x, y)), 0, load=forces, material=steel).displacement
+    assert ellipse.displacement(steel, steel, angle=angle) == pytest.approx(2 * moved[..., 0].sum(), rel=2e-3)
