@@ -24,6 +24,8 @@ _COVER = 1.05  # of the patch, so that its edge lies among small elements
 _FALL = 0.6  # the scale at an edge, over the distance in which the pressure falls to it
 _SHOULDER = 0.85  # of the nearest peak, where that fall begins
 _TIP = 0.14  # the scale at a line's free end, over its half-length
+_BENEATH = 0.5  # the scale within a half-width of a line, over that
+_CUT = 0.3  # the scale at a line's cut end, over the length in which no peak is sought
 _SHRINKING = 4  # the scale at a sharp edge falls as this power of the fineness
 _STICK = 1.2  # the scale over a stick zone, beside that over a patch of its size
 _LEAST_STICK = 0.25  # of the patch: a smaller zone gets no smaller elements
@@ -51,8 +53,9 @@ class SolidGrading:
             ends = _shared_ends(assembly)
             first, last = (0.0, *ends)[-2:]
             half = last if not first else (last - first) / 2
-            along = [(t, assembly.contacts[0].cut_ends / 2 or width / 2, 0.0) for t in ends] + _cover(last - half, half)
-        foci, across = {name: list[Focus]() for name in assembly.parts}, _cover(0, width) + _edges(0, width)
+            cut = assembly.contacts[0].cut_ends
+            along = [(t, _CUT * cut or width / 2, 0.0) for t in ends] + ([] if cut else _cover(last - half, half))
+        foci, across = {name: list[Focus]() for name in assembly.parts}, _across(assembly, 0, width)
         for name, side, origin in first_touches(assembly):
             part = assembly.parts[name]
             foci[name] += [Focus(as_point(part.place(at, origin, side)[0]), *sizes) for at, *sizes in across]
@@ -132,6 +135,12 @@ def _cover(middle: float, half: float) -> list[Spot]:
     return [(middle + step * _COVER * half / 4, _PATCH * half, _COVER * half / 3) for step in (-2.7, -1, 1, 2.7)]
 
 
+def _across(assembly: Assembly, middle: float, half: float) -> list[Spot]:
+    """Beneath a line the largest shear lies deeper than the row of small discs reaches."""
+    beneath = [] if assembly.rough_half_length else [(middle, _BENEATH * half, half)]
+    return _cover(middle, half) + _edges(middle, half) + beneath
+
+
 def _edges(middle: float, half: float) -> list[Spot]:
     """A few smaller elements at the two ends, which are placed only to a fraction of one."""
     return [(middle + side * 0.97 * half, _PATCH * half / 2, half / 15) for side in (-1, 1)]
@@ -153,9 +162,13 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float
     """Those that cover the patch in a direction, and one at each end from which the pressure rises steeply."""
     elements = [pressure.element_size(each, pressure.extent[each, 1]) for each in (0, 1)]
     (start, end), sizes = pressure.extent[axis], np.maximum(np.ptp(pressure.extent, axis=1), elements) / 2
-    spots = _cover((start + end) / 2, sizes[axis])
-    if axis == 0 or assembly.rough_half_length:
-        spots += _edges((start + end) / 2, sizes[axis])
+    middle, cut = (start + end) / 2, assembly.contacts[0].cut_ends
+    if axis == 0:
+        spots = _across(assembly, middle, sizes[0])
+    elif assembly.rough_half_length:
+        spots = _cover(middle, sizes[1]) + _edges(middle, sizes[1])
+    else:  # the load on a line that was cut from a longer one varies as slowly as its bodies do
+        spots = [] if cut and len(pressure.reaches("square")) == 2 else _cover(middle, sizes[1])
 
     # The highest pressure at each position in this direction, whatever the other.
     lines = [np.linspace(breaks[:-1], breaks[1:], 5).T.ravel() for breaks in pressure.breaks]
@@ -169,7 +182,7 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float
             wall = min(assembly.parts[name].outline.scale for name in assembly.elastic)
             # Only much smaller elements tell a pressure that grows without bound from a steep fall.
             shrunk = fineness**_SHRINKING if stop == "edge" else 1
-            spots.append((edge, assembly.contacts[0].cut_ends / 2 or shrunk * min(sizes.min(), wall) / 2, 0.0))
+            spots.append((edge, _CUT * cut or shrunk * min(sizes.min(), wall) / 2, 0.0))
             continue
         if axis == 1 and not assembly.rough_half_length:
             spots.append((edge, _TIP * sizes[1], _TIP * sizes[1] / 2))
@@ -179,7 +192,7 @@ def _spots(assembly: Assembly, pressure: PressureMap, axis: int, fineness: float
         so_far = np.maximum.accumulate(values)
         crest = so_far[np.argmax(np.append(so_far - values, np.inf)[1:] > 0.15 * values.max())]
         fall = abs(places[np.argmax(values >= _SHOULDER * crest)] - edge)
-        if (scale := max(_FALL * fall, sizes.min() / 16)) < 0.6 * spots[0][1]:
+        if (scale := max(_FALL * fall, sizes.min() / 16)) < 0.6 * _PATCH * sizes[axis]:
             spots.append((edge + fall * (-1 if side else 1), scale, fall))
     return spots
 
