@@ -34,7 +34,7 @@ lint: setup
 
 bench: setup  ## Race CalculiX and GetFEM, on THREADS threads each, and release 0.3.0
 	@PYTHON=$(BIN)/python sh tools/system-libraries.sh peers
-	cd benchmarks && ../$(BIN)/python -m peers $(THREADS)
+	cd benchmarks && ../$(BIN)/python -m peers --threads $(THREADS)
 	$(BIN)/python benchmarks/against_release.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/decks.py
@@ -57,6 +57,7 @@ figures: setup  ## Every other figure that the manual quotes
 	$(BIN)/python benchmarks/solids.py
 	$(BIN)/python benchmarks/rollers.py
 	$(BIN)/python benchmarks/friction.py
+	$(BIN)/python benchmarks/partial_slip.py
 	$(BIN)/python benchmarks/rough_pin.py
 	$(BIN)/python benchmarks/wear.py
 	$(BIN)/python benchmarks/gears.py

@@ -1,4 +1,4 @@
-"""One solve by GetFEM, run by the Python that has it: MODEL.npz DEGREE REPEATS ANSWER.npz
+"""One solve by GetFEM, run by the Python that has it: MODEL.npz DEGREE TRIES ANSWER.npz
 
 The contact is an augmented Lagrangian, stated as a weak form on the exact lower surface. DEGREE is the pressure's.
 """
@@ -71,11 +71,11 @@ def solve(given: Any, degree: int) -> dict[str, Any]:
     return {"places": places, "pressures": model.variable("p"), "unknowns": model.nbdof()}
 
 
-def main(source: str, degree: str, repeats: str, answer: str) -> None:
+def main(source: str, degree: str, tries: str, answer: str) -> None:
     getfem.util_trace_level(0)
     getfem.util_warning_level(0)
     given, times = dict(np.load(source)), []
-    for _ in range(int(repeats)):
+    for _ in range(int(tries)):
         start = time.perf_counter()
         found = solve(given, int(degree))
         times.append(time.perf_counter() - start)

@@ -9,7 +9,7 @@ from typing import Any
 import gmsh
 import numpy as np
 
-from .problems import PROBLEMS
+from .problems import PROBLEMS, STRETCH
 
 
 def peer_model(name: str, across: float, growth: float, *, bricks: bool = False) -> dict[str, Any]:
@@ -17,14 +17,16 @@ def peer_model(name: str, across: float, growth: float, *, bricks: bool = False)
 
     Each body has its `points`, its `cells` in VTK's order, and masks of the nodes that `touch` and of its `back`.
     The sphere may have `bricks` in place of tetrahedra, on which GetFEM's pressure ripples by 4 % or more. Their nodes
-    run along x first, then y and z.
+    run along x first, then y and z. The ellipse has the sphere's bodies, stretched along z after they are meshed.
     """
     problem = PROBLEMS[name]
     width, size = problem.half_width, problem.half_width / across
+    stretch = STRETCH if name == "ellipse" else 1
+    longer = problem.elongation / stretch  # the contact's length over its width, before that
     if name == "pin":
         away = "max(abs(sqrt(x^2+(y-10)^2)-10),(y-4.5)/2)"
     else:
-        away = f"sqrt(y^2+max(0,sqrt(x^2+z^2)-{1.05 * width})^2)"
+        away = f"sqrt(y^2+max(0,sqrt(x^2+(z/{longer})^2)-{1.05 * width})^2)"
     model: dict[str, Any] = {"name": name, "size": size, "dimension": problem.dimension}
     for body in ("upper", "lower"):
         points, cells = (
@@ -37,15 +39,17 @@ def peer_model(name: str, across: float, growth: float, *, bricks: bool = False)
             touch = np.isclose(distances, centre) & (angles < (62 if body == "upper" else 75))
             back = np.isclose(distances, 0 if body == "upper" else radius)
         else:
-            flat = name == "sphere" and body == "lower"
-            near = np.linalg.norm(points, axis=1) < (1.3 * width if body == "upper" else 2.5 * width) + size
+            flat = problem.dimension == 3 and body == "lower"
+            reach = np.linalg.norm(points / [1, 1, longer][: problem.dimension], axis=1)
+            near = reach < (1.3 * width if body == "upper" else 2.5 * width) + size
             touch = near & (np.abs(points[:, 1]) < 1e-9 if flat else np.isclose(distances, radius, rtol=1e-9))
             back = np.isclose(distances, radius) if flat else np.isclose(points[:, 1], centre)
+        points = points * [1, 1, stretch][: problem.dimension]
         model |= {f"{body}_points": points, f"{body}_cells": cells, f"{body}_touch": touch, f"{body}_back": back}
     # The peers cannot start from a body that nothing holds, so it starts sunk in by about the contact's width.
-    sunk = {"cylinders": width**2 * 3 / 40, "pin": 0.01 / math.cos(width / 10) - 0.01, "sphere": width**2 / 20}
-    areas = {"cylinders": 20, "pin": 2, "sphere": 100 * math.pi}
-    return model | {"sunk": sunk[name], "load": problem.load / areas[name]}
+    sunk = {"cylinders": width**2 * 3 / 40, "pin": 0.01 / math.cos(width / 10) - 0.01}
+    area = {"cylinders": 20, "pin": 2}.get(name, 100 * math.pi * stretch)
+    return model | {"sunk": sunk.get(name, longer * width**2 / 20), "load": problem.load / area}
 
 
 # The height of each body's centre, and its radius.
@@ -53,6 +57,7 @@ _SHAPES: dict[str, dict[str, tuple[float, float]]] = {
     "cylinders": {"upper": (10, 10), "lower": (-20, 20)},
     "pin": {"upper": (9.99, 9.99), "lower": (10, 400)},
     "sphere": {"upper": (10, 10), "lower": (0, 20)},
+    "ellipse": {"upper": (10, 10), "lower": (0, 20)},
 }
 
 

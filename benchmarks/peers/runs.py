@@ -1,4 +1,4 @@
-"""One timed run of each program, in a process of its own."""
+"""One turn of each program, outside this process. The fastest of its `tries` counts."""
 
 import re
 import sys
@@ -28,44 +28,38 @@ class Run:
     errors: Sequence[float]
 
 
-def by_osculant(name: str, threads: int, fineness: float) -> Run:
+def by_osculant(name: str, threads: int, tries: int, fineness: float) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "peers.by_osculant", name, fineness, _repeats(name), f"{scratch}/answer.npz"]
+        command = [sys.executable, "-m", "peers.by_osculant", name, fineness, tries, f"{scratch}/answer.npz"]
         megabytes, found = timed(command, threads, Path(__file__).parents[1])[1], dict(np.load(f"{scratch}/answer.npz"))
     errors = PROBLEMS[name].errors(found["positions"], found["pressures"], float(found["half_width"]))
     return Run(int(found["unknowns"]), float(found["seconds"]), megabytes, errors)
 
 
-def by_getfem(name: str, threads: int, across: float, growth: float, degree: int) -> Run:
+def by_getfem(name: str, threads: int, tries: int, across: float, growth: float, degree: int) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         np.savez(f"{scratch}/model.npz", **peer_model(name, across, growth, bricks=name == "sphere"))
         driver = Path(__file__).with_name("by_getfem.py")
-        megabytes = timed(
-            [_SYSTEM_PYTHON, driver, "model.npz", degree, _repeats(name), "answer.npz"], threads, scratch
-        )[1]
+        megabytes = timed([_SYSTEM_PYTHON, driver, "model.npz", degree, tries, "answer.npz"], threads, scratch)[1]
         found = dict(np.load(f"{scratch}/answer.npz"))
     return Run(
         int(found["unknowns"]), float(found["seconds"]), megabytes, _errors(name, found["places"], found["pressures"])
     )
 
 
-def by_calculix(name: str, threads: int, across: float, growth: float, stiffness: float) -> Run:
+def by_calculix(name: str, threads: int, tries: int, across: float, growth: float, stiffness: float) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         write_deck(model := peer_model(name, across, growth), stiffness, Path(scratch) / "job.inp")
-        seconds, megabytes, log = timed(["ccx", "job"], threads, scratch)
+        seconds, megabytes, log = min(timed(["ccx", "job"], threads, scratch) for _ in range(tries))
         equations: Any = re.search(r"number of equations\s+(\d+)", log)
         return Run(
             int(equations[1]), seconds, megabytes, _errors(name, *read_pressure(model, Path(scratch) / "job.frd"))
         )
 
 
-def _repeats(name: str) -> int:
-    """The fastest of them counts."""
-    return 1 if PROBLEMS[name].dimension == 3 else 20
-
-
 def _errors(name: str, places: Array, pressures: Array) -> Sequence[float]:
-    along = (
-        10 * np.arctan2(places[:, 0], 10 - places[:, 1]) if name == "pin" else np.linalg.norm(places[:, ::2], axis=1)
-    )
-    return PROBLEMS[name].errors(along, pressures)
+    problem = PROBLEMS[name]
+    if problem.dimension == 3:
+        return problem.errors(problem.distances(places[:, ::2]), pressures)
+    along = 10 * np.arctan2(places[:, 0], 10 - places[:, 1]) if name == "pin" else np.abs(places[:, 0])
+    return problem.errors(along, pressures)
