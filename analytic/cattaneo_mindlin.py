@@ -218,7 +218,7 @@ def ellipse_contact(
     loads = [*earlier_loads, tangential_load]
     stages = [_slip_history(contact.load, friction, last, loads[:index]) for index, last in enumerate(loads)]
     ratio, history = np.cbrt(stages[-1][0]), [terms for _, terms in stages]
-    return ShearedEllipse(contact, ratio * contact.semi_major, ratio * contact.semi_minor, *floats(friction), history)
+    return ShearedEllipse(contact, ratio * contact.semi_major, ratio * contact.semi_minor, floats(friction)[0], history)
 
 
 @dataclass(frozen=True)

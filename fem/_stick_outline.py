@@ -43,7 +43,7 @@ class Outline:
 
         series = np.linalg.lstsq(_harmonics(_TURNS), [_edge(_LINES, own) for own in moments(_LINES)])[0]
         usual, nearer = (_edge(lines, moments(lines).mean(axis=0)) for lines in (_LINES, _NEARER))
-        return cls(middle, axes, series, abs(nearer / usual - 1))
+        return cls(middle, axes, np.asarray(series, dtype=float), abs(nearer / usual - 1))
 
     @property
     def semi_axes(self) -> Array:

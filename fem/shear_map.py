@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..meshes.arrays import Array, Mask, grid_of, limits
 from ._stick_outline import Outline
-from .pressure_map import End, Layout, PressureMap
+from .pressure_map import Layout, PressureMap
 
 _AT_LIMIT = 1e-7  # of the highest pressure: less reserve than this is round-off
 _SHORT = 0.3  # of an element: by about this much, the splines that stick fall short of the zone's edge
@@ -235,7 +235,7 @@ def _calmed(coefficients: Array) -> Array:
 
 def _unfolded(layout: Layout, tractions: Array, odd: Sequence[Sequence[bool]]) -> tuple[Layout, Array]:
     """With the images in any planes of symmetry. The spline that is tied there gives way to its neighbour's image."""
-    knots, ends = list(layout.knots), list[tuple[End, End]](layout.ends)
+    knots, ends = list(layout.knots), list(layout.ends)
     for axis in (0, 1):
         if "mirror" not in ends[axis]:
             continue
@@ -244,5 +244,6 @@ def _unfolded(layout: Layout, tractions: Array, odd: Sequence[Sequence[bool]]) -
         signs = np.array([1, *(-1 if flips[axis] else 1 for flips in odd)])[:, None]
         knots[axis] = np.concatenate([2 * own[0] - own[:0:-1], own])[way]
         tractions = np.moveaxis(np.concatenate([signs * kept[::-1], kept])[way], 0, 2 + axis)
-        ends[axis] = (ends[axis][way][1],) * 2
+        far = ends[axis][1] if ends[axis][0] == "mirror" else ends[axis][0]
+        ends[axis] = far, far
     return replace(layout, knots=knots, ends=ends, cut=np.zeros(tractions[0, 0].size, dtype=bool)), tractions

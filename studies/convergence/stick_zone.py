@@ -57,8 +57,9 @@ def _work(solution: Solution, shear: ShearMap, *, patch: bool) -> Reading:
     """The solver gives that of the modelled side of all the contacts, which are alike."""
     problem, contact, pressure = solution.problem, solution.contacts[0], solution.maps[0]
     work = float(solution.friction_work[-1]) * shear.images / len(solution.maps)
-    half_width = np.ptp(pressure.extent[0]) / 2
-    coarseness = max(pressure.element_size(0, place) for place in np.linspace(*pressure.extent[0], 17)) / half_width
+    start, end = pressure.extent[0].tolist()
+    half_width = (end - start) / 2
+    coarseness = max(pressure.element_size(0, place) for place in np.linspace(start, end, 17).tolist()) / half_width
     ring = (1 - (1 - shear.slipped) ** (0.5 if patch else 1)) / coarseness
     share = _RING / max(ring, 0.25) ** 2 + ((_WORK if shear.outline else _ROUGH_WORK) + shear.locked) * coarseness
     bodies = (problem.bodies[name] for name, _ in (contact.contact.first, contact.contact.second))
@@ -95,7 +96,7 @@ def _strip(shear: ShearMap, element: float, closest: float) -> Reading:
     across = np.column_stack([points[:, 0, 0], np.full(len(points), middle)])
     stuck = shear.sticks(across)
     lengths = areas[:, 0] / areas[:, 0].sum() * np.ptp(shear.breaks[0])
-    counted, edges = float(lengths[stuck].sum() / 2), max(np.count_nonzero(np.diff(stuck)), 2)
+    counted, edges = float(lengths[stuck].sum() / 2), max(int(np.count_nonzero(np.diff(stuck))), 2)
     if edges == 2 and counted > 3 * element:
         fitted = shear.reserve.section(middle)[2]
         if abs(fitted - counted) < element and shear.locked < LOCKED:
