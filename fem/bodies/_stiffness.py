@@ -47,10 +47,20 @@ def stiffness(
             entries[start:end] = _integrated(moduli, shapes[:, :, :nodes], volumes)
             start = end
 
-    pairs, of_entry = np.unique(keys, return_inverse=True)
-    blocks = sparse.csc_array((np.ones(of_entry.size), of_entry, np.arange(of_entry.size + 1))) @ entries
+    order = _sorting(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    pairs = keys[order[firsts]]
+    blocks = sparse.csr_array((np.ones(len(keys)), order, np.append(firsts, len(keys)))) @ entries
     structure = (pairs % size).astype(np.int32), np.searchsorted(pairs, size * np.arange(size + 1)).astype(np.int32)
     return sparse.bsr_array((blocks.reshape(-1, axes, axes), *structure), shape=(mesh.points.size,) * 2).tocsr()
+
+
+def _sorting(keys: Indices) -> Indices:
+    """Sorting keys that carry their own places is several times as fast as `argsort`, where the two fit in 63 bits."""
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits > 63:
+        return np.argsort(keys)
+    return np.asarray(np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & (1 << bits) - 1)
 
 
 def _relaxed_matrices(mesh: Mesh, form: BilinearForm, cells: Indices, axisymmetric: bool) -> tuple[Array, Array]:

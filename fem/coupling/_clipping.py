@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...meshes.arrays import Array
+from ...meshes.curves import cross
 
 
 def overlap_quadrature(polygons: Array, breaks: Sequence[Array]) -> tuple[Array, Array]:
-    """Points and weights that are exact, on each overlap, to the sixth degree. `polygons` is (count, corner, 2)."""
+    """Points and weights that are exact, on each overlap, to the fourth degree. `polygons` is (count, corner, 2).
+
+    On a rectangle that follows the grid, they are so to the fifth in each direction.
+    """
     for axis, lines in enumerate(breaks):
         first = np.maximum(np.searchsorted(lines, polygons[..., axis].min(axis=1), "right") - 1, 0)
         counts = np.maximum(
@@ -19,7 +23,7 @@ def overlap_quadrature(polygons: Array, breaks: Sequence[Array]) -> tuple[Array,
         polygons = np.repeat(polygons, counts, axis=0)
         polygons = _clip(polygons, polygons[..., axis] - lines[cells, None])
         polygons = _clip(polygons, lines[cells + 1, None] - polygons[..., axis])
-    return _fan(polygons, 1e-13 * np.prod([np.diff(lines).min() for lines in breaks]), 6)[:2]
+    return _quadrilaterals(polygons, 1e-13 * np.prod([np.diff(lines).min() for lines in breaks]))
 
 
 def pair_quadrature(first: Array, second: Array, degree: int) -> tuple[Array, Array, NDArray[np.intp]]:
@@ -38,6 +42,21 @@ def pair_quadrature(first: Array, second: Array, degree: int) -> tuple[Array, Ar
         inside = np.vecdot(second - first[:, None, corner], inward[:, None, corner])
         second = _clip(second, inside * np.sign(areas)[:, None])
     return _fan(second, 1e-12 * np.abs(areas)[:, None], degree)
+
+
+def _quadrilaterals(polygons: Array, negligible: float) -> tuple[Array, Array]:
+    """Gauss's nine points on each of a fan of them. That takes far fewer points than a fan of triangles does."""
+    count = polygons.shape[1]
+    corners = np.minimum(np.arange(1, count - 1, 2)[:, None] + np.arange(3), count - 1)
+    first, far, last = np.moveaxis(polygons[:, corners] - polygons[:, :1, None], 2, 0)
+    kept = np.abs(cross(far, last - first)) > negligible
+    first, far, last = first[kept, None], far[kept, None], last[kept, None]
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    u, v = (own.reshape(-1, 1) for own in np.meshgrid(*[(1 + nodes) / 2] * 2))
+    warp = far - first - last
+    points = polygons[np.nonzero(kept)[0], :1] + u * first + v * last + u * v * warp
+    areas = np.abs(cross(first + v * warp, last + u * warp))
+    return points.reshape(-1, 2), (areas * np.outer(weights, weights).ravel() / 4).ravel()
 
 
 def _fan(polygons: Array, negligible: Array | float, degree: int) -> tuple[Array, Array, NDArray[np.intp]]:

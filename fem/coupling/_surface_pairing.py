@@ -12,7 +12,7 @@ from ...meshes.mesh import SweptSurface
 from ..bodies._elements import inverse
 from ._pairing import FACING
 
-_SETTLED = 1e-3  # of the smallest element: the last step of a search for a partner
+_SETTLED = 2e-4  # of the smallest element: the last step of a search for a partner
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,13 @@ def project(surface: SweptSurface, points: ArrayLike) -> Array:
     points = np.asarray(points, dtype=float)
     grid = grid_of(surface.breaks).reshape(-1, 2)
     places: Array = grid[KDTree(surface.point(grid)).query(points)[1]]
+    fine = np.array([np.diff(breaks).min() for breaks in surface.breaks])
     for _ in range(6):
         found, tangents, _ = surface.frame(places)
-        places = np.clip(
-            places + np.vecdot(np.linalg.pinv(tangents.mT), (points - found)[..., None, :]), *limits(surface.breaks)
-        )
+        step = np.vecdot(np.linalg.pinv(tangents.mT), (points - found)[..., None, :])
+        before, places = places, np.clip(places + step, *limits(surface.breaks))
+        if np.all(np.abs(places - before) <= 1e-9 * fine):
+            break
     return places
 
 
@@ -72,7 +74,7 @@ def pair_surfaces(
     low, high, fine = low - slack * (high - low), high + slack * (high - low), [np.diff(b).min() for b in other.breaks]
     across, other_tangents = np.clip(guess, low, high), np.empty_like(tangents)
     normal, gap, facing = np.empty_like(points), np.empty(len(points)), np.empty(len(points))
-    todo = np.arange(len(points))
+    todo, settled = np.arange(len(points)), np.zeros(len(points), dtype=bool)
     for _ in range(25):
         partners, other_tangents[todo], other_normal = other.frame(across[todo])
         mean, facing[todo] = (
@@ -85,9 +87,10 @@ def pair_surfaces(
             system = np.concatenate([other_tangents[todo], -way[:, None]], axis=1).swapaxes(1, 2)
             step = np.nan_to_num(inverse(system)[0] @ (points[todo] - partners)[..., None])[..., 0]
         # The last step is taken too, so the gap is right to the square of it.
-        across[todo], gap[todo] = np.clip(across[todo] + step[:, :2], low, high), step[:, 2]
-        if not len(todo := todo[np.any(np.abs(step[:, :2]) > _SETTLED * np.array(fine), axis=1)]):
+        before, least = across[todo], _SETTLED * np.array(fine)
+        across[todo], gap[todo] = np.clip(before + step[:, :2], low, high), step[:, 2]
+        settled[todo] = np.all(np.abs(step[:, :2]) <= least, axis=1)
+        if not len(todo := todo[np.any(np.abs(across[todo] - before) > least, axis=1)]):  # an edge stops others
             break
-    valid = facing > FACING
-    valid[todo] = False
+    valid = settled & (facing > FACING)
     return SurfacePairs(across, normal, gap, valid, points, tangents, other_tangents)
