@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 from ._arrays import Real
 from ._blocking_contour import BlockingContour
 from ._checks import require_positive
+from ._face_load import face_load_factor, mesh_stiffness
 from ._involute_pair import InvolutePair
 
 __all__ = [
     "BlockingContour",
     "InvolutePair",
     "IsoRating",
+    "face_load_factor",
     "iso_rating",
+    "mesh_stiffness",
     "relative_strength",
     "strength_from_stress",
     "zone_factor",

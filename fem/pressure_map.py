@@ -72,6 +72,15 @@ class PressureMap:
         inside = np.all((folded >= low - 1e-9 * (high - low)) & (folded <= high + 1e-9 * (high - low)), axis=-1)
         return np.where(inside, self._smooth(np.clip(folded, low, high)), 0.0)
 
+    @property
+    def loaded(self) -> bool:
+        return bool(self._coefficients.any())
+
+    @property
+    def body(self) -> str:
+        """The one on whose grid the splines lie."""
+        return next(iter(self._layout.surfaces))
+
     def flattening(self, position: ArrayLike) -> float:
         """By about how much taking out the ripple has changed the true pressure there. It falls as the reach²."""
         narrower = without_ripple(

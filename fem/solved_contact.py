@@ -233,6 +233,11 @@ class SurfaceContact(_Exact):
         position, value = self.detail.peak()
         return Peak(value, self.detail.point(position, self._soft), self._normal(position))
 
+    def pressing(self, body: str) -> Array:
+        """The force that the pressure alone puts on each node of one of the two bodies, as far as it is modelled."""
+        rows, coefficients = self._rows[0]
+        return np.reshape(coefficients @ rows[body], (-1, 3))
+
     def moment(self, about: ArrayLike) -> Array:
         """Of the tractions on the modelled side of the second body, about a point."""
         arms = self._problem.bodies[self.contact.second[0]].mesh.points - np.asarray(about)

@@ -1,10 +1,11 @@
 """A sector of a gear: some teeth on a rim. Its centre is the origin, and tooth 0 points along +y."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 
 from ..arrays import Array
 from ..curves import Arc, Chain, Curve, Placed, Placement, Spline, as_point
@@ -40,6 +41,22 @@ def round_centre(start: Array, angle: float) -> Arc:
     """An arc about the origin, clockwise for a positive angle."""
     radius, way = float(np.linalg.norm(start)), math.copysign(1, angle)
     return Arc(as_point(start), as_point(start[::-1] * [way, -way] / radius), abs(angle) * radius, -way / radius)
+
+
+def sliding_along(flank: Curve, module: float) -> Callable[[Array, Array], Array]:
+    """Moves the points near a `flank` along it, by about some distances in x. The section keeps its shape."""
+    x, y = flank.point(np.linspace(0, flank.length, 241)).T
+    x, y = (np.sort(x), y[np.argsort(x)])
+    height, most = scipy.interpolate.make_interp_spline(x, y, k=5), 0.3 * min(-x[0], x[-1])
+
+    def slid(points: Array, distances: Array) -> Array:
+        old = np.clip(points[..., 0], x[0], x[-1])
+        depth = np.minimum(np.abs(points[..., 1] - height(old)) / (0.5 * module), 1)
+        share = (1 - (old / np.where(old > 0, x[-1], x[0])) ** 2) * np.cos(np.pi / 2 * depth) ** 2
+        new = old + share * most * np.tanh(distances / most)
+        return points + np.stack([new - old, height(new) - height(old)], axis=-1)
+
+    return slid
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,12 +45,38 @@ class SpurGear:
 
     @property
     def base_radius(self) -> float:
-        return self._pitch_radius * math.cos(self._transverse)
+        return self.pitch_radius * math.cos(self._transverse)
 
     @property
     def first_roll(self) -> float:
         """Where the flank meets the fillet. On an undercut tooth, that is a corner."""
         return self._roll_at(self._fillet[0])
+
+    @cached_property
+    def flank_ends(self) -> tuple[float, float]:
+        """Its foot and its tip, as lengths of involute."""
+        top, foot = self.tooth.flank[0], self.tooth.flank[-1]
+        return as_point(self.length_at(np.linalg.norm([foot.point(foot.length), top.point(0.0)], axis=1)))
+
+    def length_at(self, radius: ArrayLike) -> Array:
+        """Of the involute, from the base circle."""
+        return np.asarray((np.square(radius) - self.base_radius**2) / (2 * self.base_radius))
+
+    def radius_at(self, length: ArrayLike) -> Array:
+        return np.asarray(np.sqrt(self.base_radius * (self.base_radius + np.multiply(2, length))))
+
+    def half_angle(self, radius: ArrayLike) -> Array:
+        """From the tooth's middle to its flank, with the relief and without the rounding."""
+        roll = tangent = np.sqrt(np.maximum(np.square(radius) - self.base_radius**2, 0))
+        if self.relief:
+            past = np.clip(1 - (self._top - tangent) / self.relief_length, 0, 2)
+            share = 2 * past / (1 + np.sqrt(1 - 4 * past * self.relief / self.relief_length))
+            roll = tangent + self.relief * share**2
+        return np.asarray(self._tangent_angle(roll) + np.arctan(tangent / self.base_radius))
+
+    def heading(self, roll: ArrayLike) -> Array:
+        """The angle from +x at which tooth 0 points, when it is placed `below`."""
+        return math.pi + self._tangent_angle(roll)
 
     def is_struck_by(self, mate: "SpurGear", centre_distance: float) -> bool:
         """Whether the mate's tip passes through the fillet on its way into mesh."""
@@ -97,13 +123,13 @@ class SpurGear:
             return 0.0 if self.rounding else self._top
         return float(brentq(self._rounding_overshoot, _LOWEST * self.module, self._top, xtol=1e-14 * self.module))
 
-    def below(self, roll: float, names: Mapping[int, str]) -> tuple[Outline, Array]:
+    def below(self, roll: float, names: Mapping[int, str], rim_reach: float = _RIM_REACH) -> tuple[Outline, Array]:
         """The sector whose unmodified tooth 0 passes the origin along +x at this `roll`, from below; and its centre.
 
         Tooth k crosses the y axis k base pitches lower.
         """
         tooth, rim = self.tooth, self.tooth.root_radius - self.bore_radius
-        sector = tooth.sector(names, self.bore_radius, _RIM_REACH * rim / self.bore_radius)
+        sector = tooth.sector(names, self.bore_radius, rim_reach * rim / self.bore_radius)
         s = np.linspace(0, tooth.fillet.length, 41)
         sharpest = min(1 / np.linalg.norm(tooth.fillet.turning(s[2:-2]), axis=1).max(), tooth.fillet.length / 2)
         foci = [Focus(as_point(tooth.fillet.point(s[20])), float(max(sharpest, s[4])), float(s[15]))]
@@ -124,7 +150,7 @@ class SpurGear:
         return math.sqrt(self.outer_radius**2 - self.base_radius**2) + self.relief
 
     @property
-    def _pitch_radius(self) -> float:
+    def pitch_radius(self) -> float:
         return self.module * self.teeth / 2 / math.cos(self.helix)
 
     @property
@@ -139,7 +165,7 @@ class SpurGear:
 
     @property
     def _is_undercut(self) -> bool:
-        return self.module * (self._straight - self.shift) > self._pitch_radius * math.sin(self._transverse) ** 2
+        return self.module * (self._straight - self.shift) > self.pitch_radius * math.sin(self._transverse) ** 2
 
     def _roll_at(self, point: Array) -> float:
         return math.sqrt(max(float(point @ point) - self.base_radius**2, 0))
@@ -175,7 +201,7 @@ class SpurGear:
         return points
 
     def _cut_by(self, corner: Arc) -> Array:
-        return cut_by(corner, self._pitch_radius, 1 / math.cos(self.helix))
+        return cut_by(corner, self.pitch_radius, 1 / math.cos(self.helix))
 
     def _undercutting(self, corner: Arc) -> Arc:
         """The part of the cutter's corner that passes within the involute. The rest cuts only air."""

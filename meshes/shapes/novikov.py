@@ -1,19 +1,17 @@
 """A helical tooth that a rack of circular arcs cuts. Its flank is found with no formula for its curvature."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from .._gmsh import MeshingError
 from ..arrays import Array
-from ..curves import Arc, Curve, Placement, Spline, as_point, nearest
+from ..curves import Arc, Placement, Spline, as_point, nearest
 from ..outline import Focus, Outline
 from ..sweep import Sweep
-from .gear import Tooth, cut_by, envelope
+from .gear import Tooth, cut_by, envelope, sliding_along
 
 Flank = Literal["convex", "concave"]
 
@@ -105,7 +103,7 @@ class HelicalGear:
         pitch_point = centre[1] - math.copysign(math.sqrt(self.pitch_radius**2 - centre[0] ** 2), centre[1])
         trace = np.array([twist * (centre[1] - pitch_point), -twist * centre[0], 1])
         trace /= np.linalg.norm(trace)
-        slid = _sliding(section.curve("contact"), module)
+        slid = sliding_along(section.curve("contact"), module)
 
         def screwed(points: Array, t: Array) -> Array:
             # Each section leans so as to stand square across that trace, and its nodes slide so as to follow it.
@@ -120,19 +118,3 @@ class HelicalGear:
             Sweep(-half, half, screwed, 6 * module, square_ends=False),
             centre,
         )
-
-
-def _sliding(flank: Curve, module: float) -> Callable[[Array, Array], Array]:
-    """Moves the points near a `flank` along it, by about some distances in x. The section keeps its shape."""
-    x, y = flank.point(np.linspace(0, flank.length, 241)).T
-    x, y = (np.sort(x), y[np.argsort(x)])
-    height, most = scipy.interpolate.make_interp_spline(x, y, k=5), 0.3 * min(-x[0], x[-1])
-
-    def slid(points: Array, distances: Array) -> Array:
-        old = np.clip(points[..., 0], x[0], x[-1])
-        depth = np.minimum(np.abs(points[..., 1] - height(old)) / (0.5 * module), 1)
-        share = (1 - (old / np.where(old > 0, x[-1], x[0])) ** 2) * np.cos(np.pi / 2 * depth) ** 2
-        new = old + share * most * np.tanh(distances / most)
-        return points + np.stack([new - old, height(new) - height(old)], axis=-1)
-
-    return slid

@@ -33,6 +33,8 @@ class Level:
     follows: Mapping[str, str] = field(default_factory=dict)
     cusped: frozenset[str] = frozenset()
     at_edge: tuple[str, ...] = ()
+    #: Whether its pressure peaks on an edge that is known to be sharp, so that it need not be seen to grow.
+    cornered: bool = False
 
     @classmethod
     def of(cls, pressure: Any, readings: Mapping[str, Reading], **more: Any) -> "Level":

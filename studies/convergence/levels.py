@@ -11,11 +11,13 @@ from ...fem import Body, NoSolutionError, Problem, Solution, solve
 from ...fem.errors import ConflictError, DeformedError, TooLargeError, UnsupportedError
 from .._errors import CaseError
 from ..kinds import Assembly, Case
-from ..kinds.assembly import Drawn, Remeshed, Subdivided
+from ..kinds.assembly import Drawn, Remeshed, Subdivided, Toothed
 from . import memory
 from .curve_gauge import CurveGauge
 from .error_bar import FEWEST_LEVELS
 from .exact_gauge import ExactGauge
+from .face_gauge import FaceGauge
+from .face_grading import FaceGrading
 from .grading import Grading
 from .map_gauge import MapGauge
 from .revolved_gauge import RevolvedGauge
@@ -62,7 +64,7 @@ class Scheme:
 def require_memory(case: Case, assembly: Assembly) -> None:
     """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
     scheme = Scheme.of(assembly)
-    grading = SolidGrading.first(assembly, scheme.coarsest)
+    grading = _solid_grading(assembly).first(assembly, scheme.coarsest)
     fineness = scheme.coarsest / scheme.step ** (scheme.fewest - 1)
     counts = [
         _per_node(assembly)
@@ -89,6 +91,7 @@ def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
     """One for each of its `solutions`."""
     if not isinstance(assembly, Drawn):
         gauge = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
+        gauge = FaceGauge if isinstance(assembly, Toothed) else gauge
         yield from (gauge(assembly, solution, fineness) for solution, (fineness, _) in _graded(case, assembly))
         return
     from .drawing_gauge import DrawingGauge
@@ -139,7 +142,7 @@ def _graded(
     """Each with its fineness and its grading. They may start from those of another."""
     scheme = Scheme.of(assembly)
     fineness = fineness or scheme.coarsest
-    grading = grading or (SolidGrading if assembly.solid else Grading).first(assembly, fineness)
+    grading = grading or (_solid_grading(assembly) if assembly.solid else Grading).first(assembly, fineness)
     while True:
         for attempt in range(MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
@@ -153,6 +156,10 @@ def _graded(
         yield solution, (fineness, used)
         fineness /= scheme.step
         grading = grading.after(assembly, solution, fineness)
+
+
+def _solid_grading(assembly: Assembly) -> type[SolidGrading]:
+    return FaceGrading if isinstance(assembly, Toothed) else SolidGrading
 
 
 def _per_node(assembly: Assembly) -> float:

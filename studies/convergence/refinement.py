@@ -108,10 +108,12 @@ def _gauges(case: Case, assembly: Assembly | FixedMesh | Remeshed | Subdivided) 
 
 def _with_singularities(meshes: Sequence[Mesh]) -> Sequence[Mesh]:
     """The elements at a sharp edge shrink fast. A finite pressure there settles or falls. An unbounded one grows."""
-    if len(meshes) < FEWEST_LEVELS:
+    if len(meshes) < 2:
         return meshes
     histories = zip(*(mesh.edge_pressures for mesh in meshes[-FEWEST_LEVELS:]), strict=True)
     grows = [all(0 < _GROWTH * coarse < fine for coarse, fine in pairwise(history)) for history in histories]
+    enough = len(meshes) >= FEWEST_LEVELS
+    grows = [(own and enough) or level.cornered for own, level in zip(grows, meshes[-1].levels, strict=True)]
     return [
         replace(mesh, levels=[own.unbounded() if lost else own for own, lost in zip(mesh.levels, grows, strict=True)])
         for mesh in meshes

@@ -182,6 +182,22 @@ class Assembly:
 
 
 @dataclass(frozen=True)
+class Toothed(Assembly):
+    """Solid gears, whose `face` lies between two values of z. Its contacts are the pairs of teeth of these `numbers`.
+
+    The first is followed, and the others share its load. Each has a window, within which it is first sought.
+    The `rough_ends` of the first, in z, only size the first mesh. Its positions across are true lengths as far as
+    `core`. Each of the `tip_loads` gives, at any z, about the line load that would spread a contact to a sharp edge.
+    """
+
+    numbers: Sequence[int] = (0,)
+    face: tuple[float, float] = (0.0, 0.0)
+    rough_ends: tuple[float, float] = (0.0, 0.0)
+    core: float = math.inf
+    tip_loads: Sequence[Callable[[Array], Array]] = ()
+
+
+@dataclass(frozen=True)
 class Source:
     """What a drawing keeps of the mesh from which it was recovered.
 

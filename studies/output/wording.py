@@ -100,7 +100,9 @@ def findings(result: Result) -> list[str]:
     ):
         lines.append(f"The contact has moved {moved:+.3g} mm from the point of first touch. No verdict counts that.")
     if "local_hertz_MPa" in result.line:
-        inner = np.abs(result.line["along_mm"] - result.line["along_mm"].mean()) < 0.4 * np.ptp(result.line["along_mm"])
+        along = result.line["along_mm"]
+        line = along[result.line["fem_MPa"] > 0] if "face_mm" in result.line else along  # a face may be longer
+        inner = np.abs(along - line.mean()) < 0.4 * np.ptp(line)
         inner &= result.line["fem_MPa"] > 0
         off = np.abs(result.line["local_hertz_MPa"][inner] / result.line["fem_MPa"][inner] - 1).max(initial=0)
         lines.append(

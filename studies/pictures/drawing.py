@@ -16,6 +16,7 @@ CAPTIONS = {
     "pressure_map.png": "Contact pressure over the surface, and the edge of Hertz's contact if there is one.",
     "pressure.png": "Contact pressure along the surface, with every model laid over it.",
     "line.png": "The highest pressure and the load at each section along the line of contact.",
+    "face_load.png": "The load on each pair of teeth across the face.",
     "traction.png": "Shear traction on the lower body, between Coulomb's limits. The shaded stretches stick.",
     "stick_zone.png": "The size of the shear traction over the surface, and the edge of the zone that sticks.",
     "positions.png": "Peak pressure at each position. The other pictures show the worst position.",

@@ -15,6 +15,7 @@ from ..output.wording import model_name, position_label
 from .colours import SERIES, STYLES, styles
 from .contacts import at_nodes, contact_of, exact_assembly, nodes_of, pressure_title
 from .depth import depth_plot
+from .face_plot import face_plot
 from .figures import Figures, chart, legend_below, plain
 from .position_plots import cycle_plot, positions_plot
 from .solid_plots import line_plot, map_plot, stick_plot
@@ -32,6 +33,8 @@ def plots(result: Result) -> Figures:
         yield "stick_zone.png", stick_plot(result)
     if result.line:
         yield "line.png", line_plot(result)
+    if "face_mm" in result.line:
+        yield "face_load.png", face_plot(result)
     if any(column.endswith("_MPa") for column in result.pressure):
         yield "pressure.png", pressure_plot(result)
     if any(column.endswith("_traction_MPa") for column in result.pressure) and not at_nodes(result):

@@ -13,6 +13,10 @@ from ...inputs.schema import WrongKeyError, must, optional
 from ..base import LABELS, Case
 
 GEARS = ("pinion", "wheel")
+#: Under the roots, in tooth depths, where no bore is given.
+RIM = 1.5
+#: The half-length of a contact, over a tooth's thickness, up to which the tooth counts as a half-space.
+HALF_SPACE = 0.5
 GEAR_LABELS = LABELS | {
     "centre_distance": ("Centre distance", "mm"),
     "diameter": ("Pitch diameter", "mm"),

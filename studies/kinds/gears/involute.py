@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,12 @@ from ...models.line import NARROW, Model, RoundPair
 from ..assembly import Assembly
 from ..base import Computed, Station
 from .drive import GEAR_LABELS, GEARS, of_both
-from .involute_keys import InvoluteKeys
+from .involute_keys import BENDING, InvoluteKeys
+from .lines import Lines
+from .solid_mesh import FAR, SolidMesh
+from .solid_models import hertz_models, local_peak
 from .spur_mesh import SpurMesh, in_machine
 
-_BENDING = 8  # about a pair's deflection, over line load by modulus
 _LABELS = {
     "tip_diameter": ("Tip diameter", "mm"),
     "tip_thickness": ("Tip thickness", "mm"),
@@ -35,6 +37,11 @@ _LABELS = {
     "root_stress": ("Highest root stress", "MPa"),
     "root_stress_error": ("Its mesh error", "MPa"),
     "transmission_error_range": ("Transmission error, peak to peak", "mm"),
+    "base_pitch": ("Base pitch", "mm"),
+    "mesh_stiffness": ("Mesh stiffness c_γβ", "MPa"),
+    "iso_face_load_factor": ("Face load factor K_Hβ, by ISO 6336", ""),
+    "fem_face_load_factor": ("Highest face load factor, by finite elements", ""),
+    "fem_face_load_factor_error": ("Its mesh error", ""),
     "torque_imbalance": ("Largest relative imbalance of torque", ""),
 }
 _TABLES = {
@@ -53,13 +60,18 @@ class InvoluteGears(InvoluteKeys):
 
     @property
     def closed_forms_only(self) -> str | None:
-        return "Helical teeth have no finite-element model, so only the formulas are given." * bool(self.helix_angle)
+        reason = "Helical teeth have no finite-element model in the plane, so only the formulas are given."
+        return f"{reason} Add dimension = 3 to solve them." * bool(self.helix_angle and self.dimension == 2)
 
     def stations(self) -> list[Station]:
         return [self.station_at(x) for x in self._places]
 
     def station_at(self, position: float | None) -> Station:
         assert position is not None
+        if self.dimension == 3:
+            lines = Lines(self, position)
+            assemble, local = SolidMesh(lines).assembly, partial(local_peak, lines)
+            return Station(assemble, hertz_models(lines), None, position, local_peak=local, passing=True)
         pairs = self._pairs_at(position)
         model = Model(broken_assumptions=["no answer, because rigid teeth do not touch here"])
         if pairs:
@@ -69,22 +81,24 @@ class InvoluteGears(InvoluteKeys):
 
     def assembly_at(self, position: float | None) -> Assembly:
         assert position is not None
+        if self.dimension == 3:
+            return SolidMesh(Lines(self, position)).assembly()
         radii = self.pair.curvature_radii(np.clip(position, *self.pair.path))
-        line_load = self._line_load / max(self._pairs_at(position), 1)
+        line_load = self.line_load / max(self._pairs_at(position), 1)
         half_width = math.sqrt(
             4 * line_load / (math.pi * self.modulus * (1 / np.maximum(radii, 1e-3 * self.module)).sum())
         )
         return SpurMesh(self, position, min(half_width, self.module / 2)).assembly()
 
     def frame(self, solution: Solution) -> dict[str, Field]:
-        return in_machine(self, solution)
+        return in_machine(self, solution) if self.dimension == 2 else {}
 
     def rating(self, fem: FemResult | None) -> dict[str, Any]:
         pair, load = self.pair, {"torque": self.pinion_torque, "face_width": self.face_width, "modulus": self.modulus}
         iso = involute.iso_rating(pair, modification_factor=self.modification_factor, **load)
         geometry = {
             "torque": self.pinion_torque,
-            "line_load": self._line_load,
+            "line_load": self.line_load,
             "centre_distance": pair.centre_distance,
             "working_pressure_angle": pair.working_pressure_angle,
             "contact_ratio": pair.contact_ratio,
@@ -99,6 +113,10 @@ class InvoluteGears(InvoluteKeys):
         }
         rating: dict[str, Any] = {name: float(value) for name, value in geometry.items()}
         rating["relative_strength"] = involute.relative_strength(pair).tolist()
+        if self.dimension == 3:
+            factor = involute.face_load_factor(pair, misalignment=self.misalignment, **load)
+            rating |= {"base_pitch": pair.base_pitch, "mesh_stiffness": float(involute.mesh_stiffness(pair, **load))}
+            rating["iso_face_load_factor"] = float(factor)
         if fem and (peak := fem.peak_pressure.value):
             rating["fem_relative_strength"] = float(involute.strength_from_stress(pair, stress=peak, **load))
             rating["stress_deviation"] = float(iso.single_pair_factors.max() * iso.nominal_stress / peak - 1)
@@ -118,21 +136,29 @@ class InvoluteGears(InvoluteKeys):
             highest = max((getattr(fem, key) for fem in solved.values()), key=lambda estimate: estimate.value)
             rating |= {key: highest.value, f"{key}_error": highest.error}
         warnings = []
+        if self.dimension == 3:
+            highest = max(
+                (own for fem in solved.values() if (own := fem.face_load_factor)), key=lambda own: own.value or 0
+            )
+            rating |= {"fem_face_load_factor": highest.value, "fem_face_load_factor_error": highest.error}
         if singular := [f"{x:.6g}" for x, fem in solved.items() if fem.peak_pressure.singular]:
             edge = "a sharp tip, or the corner of an undercut," if self.undercut else "a sharp tip"
+            edge += " or end" * (self.dimension == 3 and not self.ends_are_regular)
+            remedy = "tip_relief or tip_rounding" if self.dimension == 2 else "more tip_relief or lead_crown"
             warnings.append(
                 f"At {', '.join(singular)} mm {edge} is in contact. The pressure there is singular, and is kept "
-                "out of the rating. Give tip_relief or tip_rounding to make it finite."
+                f"out of the rating. Give {remedy} to make it finite."
             )
         if isinstance(self.positions, list):
             warnings.append("The rating covers the given positions alone. Give a count to cover the whole cycle.")
-        if self._bends_too_far(max(values("transmission_error"))):
+        if any(self._bends_too_far(x, fem) for x, fem in solved.items()):
             warnings.append("The teeth bend so far that pairs beyond those modelled may touch. Lower the load.")
         return Computed(rating=rating, warnings=warnings)
 
     @property
     def sought(self) -> tuple[str, ...]:
-        return () if isinstance(self.positions, list) else ("peak_pressure", "pinion_root_stress", "wheel_root_stress")
+        searched = self.dimension == 2 and not isinstance(self.positions, list)
+        return () if not searched else ("peak_pressure", "pinion_root_stress", "wheel_root_stress")
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         ratio, warnings = float(self.pair.contact_ratio), []
@@ -143,14 +169,11 @@ class InvoluteGears(InvoluteKeys):
             )
         if not 1 <= ratio <= 2.5:
             warnings.append(f"The contact ratio is {ratio:.3g}, and ISO 6336-2 holds from 1 to 2.5.")
+        if self.misalignment and any(getattr(self, name).lead_crown for name in GEARS):
+            warnings.append("ISO's face load factor is for straight flanks here. It takes no account of the crown.")
         if ratio > 2 and not self.helix_angle:
             warnings.append("No pair ever carries the load alone, so the single-pair factors are only formal.")
         return warnings
-
-    @property
-    def _line_load(self) -> float:
-        """The whole normal force, over the length of one line of contact."""
-        return self.pinion_torque / float(self.pair.base_radii[0]) / self.face_width
 
     def _beyond_path(self, deflection: float) -> list[float]:
         """About how far before and after the path of contact a tip can close the gap, by bending this much."""
@@ -160,14 +183,17 @@ class InvoluteGears(InvoluteKeys):
     @property
     def _deflection(self) -> float:
         """A rough guess, which places positions and notes."""
-        return _BENDING * self._line_load / self.modulus * (not self.helix_angle)
+        return BENDING * self.line_load / self.modulus * (not self.helix_angle)
 
     def _neighbour_in_reach(self, position: float) -> bool:
         (start, end), (before, after) = self.pair.path, self._beyond_path(self._deflection)
         return not end + after - self.pair.base_pitch < position < start - before + self.pair.base_pitch
 
-    def _bends_too_far(self, deflection: float) -> bool:
-        return max(self._beyond_path(deflection)) > self.reach[1] - self.pair.path[1]
+    def _bends_too_far(self, position: float, fem: FemResult) -> bool:
+        lag = getattr(fem.transmission_error, "value", None) or 0
+        if self.dimension == 3 and Lines(self, position).leaves_out(lag, FAR):
+            return True
+        return bool(max(self._beyond_path(max(lag, 0))) > self.reach_in_plane[1] - self.pair.path[1])
 
     @cached_property
     def _places(self) -> list[float]:
@@ -177,12 +203,20 @@ class InvoluteGears(InvoluteKeys):
         (start, end), pitch = self.pair.path, self.pair.base_pitch
         before, after = self._beyond_path(self._deflection)
         places = np.linspace(max(start - before, self.reach[0]), min(end + after, self.reach[1]), self.positions)
+        free = list(range(1, self.positions - 1))
+        if self.dimension == 3:  # each is dear, so they are the middles of even steps through which the pair is loaded
+            ahead = abs(self.slope) * self.face_width / 2
+            places, free = (
+                np.linspace(start - ahead, end + ahead, 2 * self.positions + 1)[1::2],
+                [*range(self.positions)],
+            )
         fewest = end - max(int(self.pair.contact_ratio), 1) * pitch, start + pitch  # pairs touch between these
         marks = [sum(fewest) / 2 if not self.helix_angle else 0.0, *fewest, 0.0]
         # Pressure leaps where a contact climbs onto a tip's rounding.
         for gear, roll, way in zip(self.gears.values(), self.pair.curvature_radii(0.0), (1, -1), strict=True):
             marks[1:1] = [way * (gear.last_roll - roll)] * bool(gear.rounding and not self.helix_angle)
-        free = list(range(1, self.positions - 1))
+        if self.dimension == 3:
+            marks = [0.0] if self.helix_angle else [*fewest, 0.0]
         for mark in dict.fromkeys(marks):
             if free and start <= mark <= end:
                 free.remove(index := min(free, key=lambda index: abs(places[index] - mark)))
@@ -200,7 +234,7 @@ class InvoluteGears(InvoluteKeys):
 
     def _hertz(self, position: float, reduced_radius: float, pairs: float) -> Model:
         materials, friction = (self.pinion.constants, self.wheel.constants), self.friction * (position != 0)
-        load, radii = self._line_load / pairs, (max(reduced_radius, 1e-9 * self.module), math.inf)
+        load, radii = self.line_load / pairs, (max(reduced_radius, 1e-9 * self.module), math.inf)
         model = RoundPair(load, radii, materials, self.plane, None, 0, friction).hertz()
         broken = list(model.broken_assumptions)
         if (ratio := model.quantities["half_width"] / (math.pi * self.module / 2)) > NARROW:

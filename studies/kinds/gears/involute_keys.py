@@ -1,22 +1,29 @@
 """The keys of an involute-gears case, their checks, and the geometry that follows from them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, model_validator
 
 from ....analytic.involute import InvolutePair
 from ....meshes import MeshingError
+from ....meshes.arrays import Array
 from ....meshes.shapes.involute import SpurGear
 from ...inputs import schema, units
 from ...inputs.schema import WrongKeyError, between, optional
-from .drive import GEARS, Drive, Gear
+from ..solid_keys import Dimensioned
+from .drive import GEARS, RIM, Drive, Gear
 
-_MOST_POSITIONS = 200
-_RIM = 1.5  # tooth depths
+#: About a pair's deflection, over line load by modulus.
+BENDING = 8
+
+_MOST_POSITIONS, _SOLID_POSITIONS = 200, 5
+_STEEPEST_LEAD = 0.01  # a crown or a misalignment, over the face width
 
 
 def _count_or_list(value: Any) -> int | list[float]:
@@ -37,9 +44,10 @@ class InvoluteGear(Gear):
     tip_relief: schema.LengthOrNone = 0.0
     tip_relief_length: schema.Length | None = optional()
     tip_rounding: schema.LengthOrNone = 0.0
+    lead_crown: schema.LengthOrNone = 0.0
 
 
-class InvoluteInputs(Drive):
+class InvoluteInputs(Dimensioned, Drive):
     """Each key is sound, but the pair need not exist."""
 
     pressure_angle: Annotated[schema.Angle, between(10, 35)] = 20.0
@@ -51,8 +59,34 @@ class InvoluteInputs(Drive):
     modification_factor: Annotated[schema.Ratio, between(1, 1.5)] = 1.2
     face_width: schema.Length
     positions: Annotated[int | list[float], BeforeValidator(_count_or_list)] = 21
+    misalignment: Annotated[float, BeforeValidator(units.LENGTH)] = 0.0
     pinion: InvoluteGear
     wheel: InvoluteGear
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fewer_solid_positions(cls, table: Any) -> Any:
+        solid = isinstance(table, Mapping) and table.get("dimension") in (3, "3")
+        return {"positions": _SOLID_POSITIONS, **table} if solid else table
+
+    @model_validator(mode="after")
+    def _suit_the_dimension(self) -> "InvoluteInputs":
+        leads = {f"{name}.lead_crown": getattr(self, name).lead_crown for name in GEARS}
+        self.solid_only(leads := leads | {"misalignment": self.misalignment})
+        for key, value in leads.items():
+            if not abs(value) <= (most := _STEEPEST_LEAD * self.face_width):
+                raise WrongKeyError(key, f"keep it within {most:.3g} mm, a hundredth of the face. Was it meant in µm?")
+        for name in GEARS if self.dimension == 3 else ():
+            keys: InvoluteGear = getattr(self, name)
+            if keys.tip_rounding:
+                raise WrongKeyError(
+                    f"{name}.tip_rounding", "solid teeth cannot have it. Give tip_relief instead, or remove dimension"
+                )
+            if keys.layers and self.helix_angle:
+                raise WrongKeyError(
+                    f"{name}.layers", "solid helical teeth cannot have them. Remove them, or set helix_angle to 0"
+                )
+        return self
 
     @cached_property
     def nominal_pair(self) -> InvolutePair:
@@ -146,17 +180,46 @@ class InvoluteKeys(InvoluteInputs):
                 math.radians(self.pressure_angle),
                 (depth, radius),
                 tip,
-                keys.bore_diameter / 2 if keys.bore_diameter else max(root - _RIM * (tip - root), root / 2),
+                keys.bore_diameter / 2 if keys.bore_diameter else max(root - RIM * (tip - root), root / 2),
                 helix=math.radians(self.helix_angle),
             )
         return gears
 
     @property
-    def reach(self) -> tuple[float, float]:
+    def reach_in_plane(self) -> tuple[float, float]:
         """The positions between which a pair of teeth is given the chance to touch, as bent teeth may."""
         start, end = self.pair.path
-        beyond = 0.35 * self.pair.base_pitch * (not self.helix_angle)
+        beyond = 0.35 * self.pair.base_pitch * (self.dimension == 3 or not self.helix_angle)
         return float(start - beyond), float(end + beyond)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The same for the middle of a solid's face, whose ends are ahead of it and behind."""
+        (first, last), ahead = self.reach_in_plane, abs(self.slope) * self.face_width / 2 * (self.dimension == 3)
+        return first - ahead, last + ahead
+
+    @cached_property
+    def slope(self) -> float:
+        """How far a line of contact falls behind on the line of action, for each unit of z."""
+        return math.tan(math.radians(self.pair.base_helix_angle))
+
+    @property
+    def line_load(self) -> float:
+        """The whole normal force, over the length of one line of contact."""
+        return self.pinion_torque / float(self.pair.base_radii[0]) / self.face_width
+
+    def drop(self, name: str, z: ArrayLike) -> Array:
+        """How far a flank stands back along the line of action, at some distances from the middle of the face."""
+        share = np.divide(z, self.face_width)
+        return np.asarray(
+            4 * getattr(self, name).lead_crown * share**2 - (name == "pinion") * self.misalignment * share
+        )
+
+    @property
+    def ends_are_regular(self) -> bool:
+        """At the end of a helical face one tooth's edge is obtuse. If that tooth is the softer, it is singular."""
+        first, second = (getattr(self, name).constants.plane_modulus("strain") for name in GEARS)
+        return first == second or not self.helix_angle
 
     @property
     def _least_ratio(self) -> float:
@@ -198,7 +261,7 @@ class InvoluteKeys(InvoluteInputs):
             )
         if 0 < keys.tip_rounding < 0.01 * self.module:
             raise WrongKeyError(f"{name}.tip_rounding", "under a hundredth of a module the tip is sharp. Remove it")
-        if not self.helix_angle and (keys.tip_rounding or keys.tip_relief):
+        if (self.dimension == 3 or not self.helix_angle) and (keys.tip_rounding or keys.tip_relief):
             try:
                 _ = self.gears[name].tooth
             except MeshingError as error:

@@ -43,7 +43,7 @@ class SpurMesh:
         move = Placement(np.eye(2), touches[0][0]["wheel"])
         contacts = {}
         for number, (points, _) in touches.items():
-            x, name = self.position + number * case.pair.base_pitch, _flank(number)
+            x, name = self.position + number * case.pair.base_pitch, flank_name(number)
             # The normal is that of the flank which a tip could touch. Sliding turns round at the pitch point.
             contacts[number] = Touch(
                 ("pinion", name),
@@ -104,14 +104,14 @@ class SpurMesh:
         for name, roll in zip(GEARS, self.case.pair.curvature_radii(self.position), strict=True):
             gear, way = self.case.gears[name], -1 if name == "pinion" else 1
             ends = [self._pairs[0] - 1, self._pairs[-1] + 1] * (len(self._pairs) + 2 < gear.teeth)
-            names = {way * n: "free" for n in ends} | {way * n: _flank(n) for n in self._pairs}
+            names = {way * n: "free" for n in ends} | {way * n: flank_name(n) for n in self._pairs}
             outline, centre = gear.below(float(roll), names)
             outlines[name], centres[name] = outline if way > 0 else outline.placed(half_turn).reversed(), way * centre
         return outlines, centres
 
     def _first_touch(self, number: int) -> tuple[dict[str, Array], float]:
         """The nearest points of one pair's flanks, and the gap between them."""
-        pinion, wheel = (self._gears[0][name].curve(_flank(number)) for name in GEARS)
+        pinion, wheel = (self._gears[0][name].curve(flank_name(number)) for name in GEARS)
         s, guess = np.linspace(0, pinion.length, 33), None
         for _ in range(5):
             across = nearest(wheel, points := pinion.point(s), guess)
@@ -123,7 +123,7 @@ class SpurMesh:
     def _tips_at(self, number: int, points: Mapping[str, Array]) -> Iterator[float]:
         """The rounding of each tip that is within reach of a pair's contact. An undercut's corner is a sharp one."""
         for name in GEARS:
-            curve: Curve = self._gears[0][name].curve(_flank(number))
+            curve: Curve = self._gears[0][name].curve(flank_name(number))
             tip, rounding = curve.point(curve.length * (name == "pinion")), self.case.gears[name].rounding
             if math.dist(tip, points[name]) < 1.5 * (self.half_width + rounding):
                 yield rounding
@@ -152,8 +152,8 @@ def carried_torque(gauge: "Gauge", case: InvoluteKeys) -> Reading:
 def transmission_error(gauge: "Gauge", case: InvoluteKeys) -> Reading:
     solution = gauge.solution
     pinion, back = next(gauge.along("pinion", "back"))
-    arm = pinion.points[node := back.nodes[0]] - _centre(solution)
-    return float(np.linalg.det([pinion.displacement[node], arm]) / (arm @ arm) * case.pair.base_radii[0]), 0.0
+    arm = pinion.points[node := back.nodes[0], :2] - _centre(solution)
+    return float(np.linalg.det([pinion.displacement[node, :2], arm]) / (arm @ arm) * case.pair.base_radii[0]), 0.0
 
 
 @quantity("Tension in the pinion's root", "MPa", target="modest", order=2)
@@ -186,7 +186,7 @@ def _centre(solution: Solution) -> Array:
     return np.array(hub.centre)
 
 
-def _flank(number: int) -> str:
+def flank_name(number: int) -> str:
     return f"contact {number:+d}" if number else "contact"
 
 
