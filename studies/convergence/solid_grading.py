@@ -27,7 +27,7 @@ _TIP = 0.14  # the scale at a line's free end, over its half-length
 _BENEATH = 0.5  # the scale within a half-width of a line, over that
 _CUT = 0.3  # the scale at a line's cut end, over the length in which no peak is sought
 _SHRINKING = 4  # the scale at a sharp edge falls as this power of the fineness
-_STICK = 1.2  # the scale over a stick zone, beside that over a patch of its size
+_STICK = 1.6  # the scale over a stick zone, beside that over a patch of its size
 _LEAST_STICK = 0.25  # of the patch: a smaller zone gets no smaller elements
 _FIRST_WINDOW = 4  # in guessed half-widths
 
