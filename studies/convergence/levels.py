@@ -24,6 +24,7 @@ from .revolved_gauge import RevolvedGauge
 from .solid_grading import COARSEST, SolidGrading, far_pace, paced
 
 _INCREMENTS = 100  # to a stage of loading on the coarsest mesh; they shrink with the elements
+_SOLID_INCREMENTS = 16  # the same, where solids can stick
 _MOST_DOFS = 250_000  # in the plane; solids are limited by memory
 MOST_REMESHES = 12  # at one fineness, while the contact's edges are still being found
 _PATIENCE = 3  # remeshes, after which each also keeps the foci of the last, so that two cannot take turns
@@ -184,7 +185,7 @@ def _solve(case: Case, assembly: Assembly, fineness: float, grading: Grading | S
             raise NoSolutionError(f"the next mesh would need {wanted / 1e9:.1f} GB of memory, more than is available")
     elif sum(body.mesh.points.size for body in bodies.values()) > _MOST_DOFS:
         raise NoSolutionError(f"the mesh would pass the limit of {_MOST_DOFS:,} unknowns")
-    increments = round(_INCREMENTS * coarsest / fineness)
+    increments = round((_SOLID_INCREMENTS if assembly.solid else _INCREMENTS) * coarsest / fineness)
     contacts, turned = grading.contacts(assembly), case.axisymmetric or assembly.revolved
     plane = "strain" if turned else case.plane_law
     return solve(

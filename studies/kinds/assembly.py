@@ -157,7 +157,8 @@ class Assembly:
             supports = [replace(held, displacement=(*held.displacement, 0.0)) for held in part.supports]
             supports += [Support(load.boundary, (None, None, 0.0)) for load in part.loads if load.carrier]
             loads = [replace(load, force=(*(share * force for force in load.force), 0.0)) for load in part.loads]
-            parts[name] = replace(part, supports=supports, loads=loads, sweep=sweeps[name])
+            shaft = part.shaft and replace(part.shaft, torque=part.shaft.torque and share * part.shaft.torque)
+            parts[name] = replace(part, supports=supports, loads=loads, shaft=shaft, sweep=sweeps[name])
         contacts = [replace(contact, origin=(*(contact.origin or (0.0, 0.0)), 0.0)) for contact in self.contacts]
         return replace(self, parts=parts, contacts=contacts, mirrors=[*self.mirrors, *[MIDDLE] * halved], angles=False)
 
