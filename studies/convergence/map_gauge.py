@@ -160,6 +160,14 @@ class MapGauge(ExactGauge):
         start, end = (pressure := self.solution.maps[0]).extent[0]
         return float(2 * pressure.element_size(0, (start + end) / 2) / (end - start))
 
+    def cusp(self, body: str, point: Array) -> float:
+        """Where the contact can stick, any place on its surface may lie on one. That of a stress is twice a shear's."""
+        if not (shear := shear_of(self.solution)) or body not in self.assembly.touching:
+            return 0.0
+        surface, element = self._surface(body), self.solution.maps[0].element_size(0, shear.extent[0, 1])
+        near = np.linalg.norm(surface.point(project(surface, point)) - point) < element / 2
+        return 2 * missed_cusp(self.solution, shear) * bool(near)
+
     def _peak(self, index: int) -> Array:
         first, last = self._searched(index)
         return self.solution.maps[index].peak([-np.inf, first], [np.inf, last])[0]
