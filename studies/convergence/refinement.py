@@ -66,8 +66,11 @@ def refine(
             if any(levels[index].singular for index in own):
                 progress(_describe(found))
                 return replace(_with_spread(found), shortfall=UNBOUNDED)
-            missed = _misses(case, scheme, found)
-            met, awaited = not missed.required, [*map(str, missed.required + missed.wanted)]
+            # A doubt that is known already, and leaves room, is made up for by a finer mesh.
+            known = doubt[0] * (gauge.doubt_takes_a_solve and doubt[0] < case.tolerance / 2)
+            missed = _misses(case, scheme, _with_doubt(found, known))
+            wanted = [miss for miss in missed.wanted if _worth_a_mesh(miss, scheme, len(meshes))]
+            met, awaited = not missed.required, [*map(str, missed.required + wanted)]
             awaited += ["the pressure at a sharp edge"] * any(_unsettled_edge(meshes, index) for index in own)
             extra += met and len(meshes) >= FEWEST_LEVELS
             awaited *= extra <= scheme.extra_levels
@@ -120,10 +123,16 @@ def _with_singularities(meshes: Sequence[Mesh]) -> Sequence[Mesh]:
     ]
 
 
+def _worth_a_mesh(miss: Miss, scheme: Scheme, meshes: int) -> bool:
+    """A solid's one extra mesh costs as much as all before it, so it is not spent on a target beyond its reach."""
+    last_chance = scheme.fewest < FEWEST_LEVELS <= meshes
+    return not (last_chance and miss.bar and miss.bar > miss.target * scheme.step**scheme.order)
+
+
 def _unsettled_edge(meshes: Sequence[Mesh], index: int) -> bool:
     """Where two sides end flush, the pressure on their edge is the same on every mesh."""
     history = [mesh.edge_pressures[index] for mesh in meshes[-FEWEST_LEVELS:]]
-    return bool(history[-1] and np.ptp(history) > _SETTLED * history[-1])
+    return bool(history[-1] and (len(history) < FEWEST_LEVELS or np.ptp(history) > _SETTLED * history[-1]))
 
 
 def _misses(case: Case, scheme: Scheme, found: Refinement) -> Misses:
@@ -157,6 +166,14 @@ def _with_spread(found: Refinement, kept: float = 1.0) -> Refinement:
     return replace(found, errors=errors)
 
 
+def _with_doubt(found: Refinement, doubt: float) -> Refinement:
+    errors = [
+        {name: bar and bar + doubt * abs(level.values[name] or 0) for name, bar in bars.items()}
+        for level, bars in zip(found.meshes[-1].levels, found.errors, strict=True)
+    ]
+    return replace(found, errors=errors)
+
+
 def _short_of_room(case: Case, scheme: Scheme, found: Refinement) -> bool:
     """Whether the doubt in the shape misses the tolerance only together with a bar that one more mesh would halve."""
     now, then = (_misses(case, scheme, _with_spread(found, kept)).required for kept in (1.0, 0.3))
@@ -167,11 +184,7 @@ def _concluded(case: Case, scheme: Scheme, found: Refinement, doubt: float, caus
     """The meshes have met the tolerance. The relative `doubt` that the model itself leaves now joins the bars."""
     spread = found.gauge and found.gauge.spread(found.meshes[-1].levels)
     found, cause = _with_spread(found), spread.cause if spread and spread.share >= doubt else cause
-    errors = [
-        {name: bar and bar + doubt * abs(level.values[name] or 0) for name, bar in bars.items()}
-        for level, bars in zip(found.meshes[-1].levels, found.errors, strict=True)
-    ]
-    found = replace(found, errors=errors)
+    found = _with_doubt(found, doubt)
     missed = _misses(case, scheme, found)
     return replace(found, shortfall=cause if missed.required else None, unsettled=missed.wanted + missed.others)
 
