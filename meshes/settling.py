@@ -4,29 +4,45 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from .arrays import Array
+from .arrays import Array, Indices, Mask
 from .curves import cross
 from .mesh import Mesh
 
 _QUARTERS = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
+_PUSH = 0.5
 
 
 def settled(section: Mesh, points: Array) -> Array:
-    """Each inner node keeps its mean value coordinates (Floater's) among its neighbours in the drawn `section`.
+    """Each inner corner keeps its mean value coordinates (Floater's) among its neighbours in the drawn `section`.
 
-    Within a convex outline, that turns no triangle over.
+    Within a convex outline, that turns no triangle over. Inner sides bend only as the outline beside them does.
     """
-    size, triangles = len(section.points), section.cells[:, _QUARTERS].reshape(-1, 3)
+    size, corners = len(section.points), section.cells[:, :3]
+    inner, is_corner = np.ones(size, dtype=bool), np.isin(np.arange(size), corners)
+    inner[np.concatenate([side.nodes for side in section.boundaries.values()])] = False
+    planes = points.reshape(-1, size, 3).swapaxes(0, 1).reshape(size, -1)
+    planes = _among_neighbours(section.points, corners, planes, inner & is_corner)
+    straight = planes.copy()
+    straight[section.cells[:, 3:]] = (planes[corners] + planes[np.roll(corners, -1, axis=1)]) / 2
+    quarters, middles = section.cells[:, _QUARTERS].reshape(-1, 3), section.cells[:, 3:]
+    bends = _among_neighbours(section.points, quarters, planes - straight, inner & ~is_corner)
+    # A side of the outline that bulges into its triangle pushes the other two sides on.
+    chords = (planes[corners] - planes[np.roll(corners, -1, axis=1)]).reshape(*corners.shape, -1, 3)
+    bulges = np.where(inner[middles, None], 0, bends[middles]).reshape(chords.shape)
+    bulges -= chords * (np.vecdot(bulges, chords) / np.vecdot(chords, chords))[..., None]
+    np.add.at(bends, middles, inner[middles, None] * _PUSH * bulges.sum(axis=1).reshape(len(corners), 1, -1))
+    planes = straight + bends
+    return np.asarray(planes.reshape(size, -1, 3).swapaxes(0, 1).reshape(-1, 3))
+
+
+def _among_neighbours(drawn: Array, triangles: Indices, values: Array, free: Mask) -> Array:
+    """The `values`, with those of the `free` nodes made the weighted means of their neighbours'."""
     own, ahead, behind = (np.roll(triangles, -step, axis=1).ravel() for step in range(3))
-    arms = [section.points[other] - section.points[own] for other in (ahead, behind)]
+    arms = [drawn[other] - drawn[own] for other in (ahead, behind)]
     lengths = [np.linalg.norm(arm, axis=1) for arm in arms]
     half_tangent = cross(*arms) / (lengths[0] * lengths[1] + np.vecdot(*arms))
-    values = np.concatenate([half_tangent / length for length in lengths])
-    weights = sparse.csr_array((values, (np.tile(own, 2), np.concatenate([ahead, behind]))), (size, size))
-
-    free = np.ones(size, dtype=bool)
-    free[np.concatenate([side.nodes for side in section.boundaries.values()])] = False
-    planes = points.reshape(-1, size, 3).swapaxes(0, 1).reshape(size, -1).copy()
-    balance = sparse.csr_array(sparse.diags_array(weights.sum(axis=1)) - weights)[free]
-    planes[free] = scipy.sparse.linalg.splu(balance[:, free].tocsc()).solve(-balance[:, ~free] @ planes[~free])
-    return planes.reshape(size, -1, 3).swapaxes(0, 1).reshape(-1, 3)
+    entries = np.concatenate([half_tangent / length for length in lengths])
+    weights = sparse.csr_array((entries, (np.tile(own, 2), np.concatenate([ahead, behind]))), (len(drawn),) * 2)
+    balance, found = sparse.csr_array(sparse.diags_array(weights.sum(axis=1)) - weights)[free], values.copy()
+    found[free] = scipy.sparse.linalg.splu(balance[:, free].tocsc()).solve(-balance[:, ~free] @ values[~free])
+    return found

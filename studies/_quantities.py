@@ -62,6 +62,7 @@ _OF_ANY_CONTACT = [
     Quantity("half_angle", "Half-angle", "deg"),
     Quantity("half_length", "Half-length", "mm", "length", scatters=True),
     Quantity("centre_line_load", "Line load at z = 0", "N/mm"),
+    Quantity("force_share", "Share of the load on this pair", "", order=2),
     Quantity("contact_offset", "Offset of the contact's middle", "mm", "none"),
     Quantity("stick_half_width", "Half-width that sticks", "mm", "stress", neighbour=("half_width", 1)),
     Quantity("stick_half_angle", "Half-angle that sticks", "deg"),

@@ -121,6 +121,7 @@ class ContactResult(_Record):
 
     The `force` acts on the second surface, and the `normal` at the peak leaves the first. `elements` counts those in
     contact, and `rows` its rows in pressure.csv. Each contact of a drawing has `models` of its own.
+    Pairs of teeth may have a `share` of the sum of their forces.
     """
 
     between: list[str]
@@ -131,6 +132,7 @@ class ContactResult(_Record):
     force: list[float]
     area: float
     stick_share: float | None = _optional()
+    share: Estimate | None = _optional()
     elements: int
     rows: int
     models: dict[str, ModelResult] = Key(default={}, exclude_if=lambda value: not value)

@@ -98,11 +98,18 @@ def couple_surfaces(problem: Problem, contact: Contact) -> SurfaceCoupling:
     breaks, ends = zip(*(_range(problem, contact, pair, axis) for axis in (0, 1)), strict=True)
     corners = grid_of(breaks).reshape(-1, 2)
     reached = pair.forward(corners)
-    places, weights = overlap_quadrature(_other_facets(pair, reached.across[reached.valid]), breaks)
+    places, weights = overlap_quadrature(_other_facets(pair, reached.across[reached.valid | pair.obliquely]), breaks)
     # A guess from the partners of the grid's corners spares most points a step.
     partners = np.where(reached.valid[:, None], reached.across, pair.guess(corners)).reshape(*map(len, breaks), 2)
     guess = scipy.interpolate.NdBSpline(tuple(np.pad(lines, 1, "edge") for lines in breaks), partners, 1)
     pairs = pair.forward(places, guess(places))
+    if contact.obliquely:  # a facet's straight sides may reach past a curved edge
+        low, high = limits(pair.stiff.breaks)
+        facing = pairs.valid | np.all((pairs.across > low) & (pairs.across < high), axis=1)
+        if contact.transverse:  # a tooth's tip is no longer than it is
+            facing &= (pairs.across[:, 0] > low[0]) & (pairs.across[:, 0] < high[0])
+        places, weights = places[facing], weights[facing]
+        pairs = SurfacePairs(*(own[facing] for own in vars(pairs).values()))
     if not pairs.valid.all() or not len(places):
         raise NoSolutionError("the points of the two contact surfaces could not be paired")
     areas = np.linalg.norm(np.cross(pairs.tangents[:, 0], pairs.tangents[:, 1]), axis=1)

@@ -64,7 +64,7 @@ class Comb:
     """The teeth that have `bands`, by their numbers, and any between them. A pitch of plain root lies on either side.
 
     The middle of tooth 0's band is the origin of the drawing. The body runs from t = `start` to `end`, and is placed
-    relative to an `origin` in space.
+    relative to an `origin` in space. Its flanks run from tip to root, unless they run `upward`.
     """
 
     teeth: Teeth
@@ -73,6 +73,7 @@ class Comb:
     start: float
     end: float
     origin: Array
+    upward: bool = False
 
     def outline(self) -> Outline:
         m, pitch = self.module, math.pi * self.module
@@ -95,7 +96,8 @@ class Comb:
         first, right, low = sides[0].curve.point(0.0)[0], (numbers[-1] + 1) * pitch, -self.teeth.depth
         corners = [last, (right, 0.0), (right, low), (first, low), (first, 0.0)]
         sides += [Side(name, Arc.line(*corners[i : i + 2])) for i, name in enumerate(("free", "cut", "back", "cut"))]
-        return Outline(sides, 2 * m, foci).placed(Placement(np.eye(2), self._zero))
+        outline = Outline(sides, 2 * m, foci).placed(Placement(np.eye(2), self._zero))
+        return outline.reversed() if self.upward else outline
 
     def drawn(self, number: int) -> Point:
         """The middle of a band, in the drawing."""
@@ -109,11 +111,11 @@ class Comb:
         return around[0], np.linalg.norm(around[1:3] - around[3:], axis=1) / (2 * step)
 
     def flank(self, number: int, t: Array) -> tuple[Array, Array]:
-        """Lengths down a drawn flank, from the middle of its band, and their true points in each of some sections."""
+        """Lengths along a drawn flank, from the middle of its band, and their true points in each of some sections."""
         heights = np.linspace(_HEIGHT, _FOOT, 400) * self.module
         points = np.array([self._on_flank(number, height) for height in heights]) - self._zero
         placed = self.place(np.tile(points, (len(t), 1, 1)), np.outer(t, np.ones(len(points))))
-        return (self._drawn[number] - heights) / math.cos(_ANGLE), placed
+        return (self._drawn[number] - heights) / math.cos(_ANGLE) * (-1 if self.upward else 1), placed
 
     def place(self, points: Array, t: Array) -> Array:
         """Beyond its ends, the body is carried straight on."""
@@ -138,17 +140,17 @@ class Comb:
         """Each band's height in the drawing: such that its tooth is stretched as far as it is squeezed."""
         found = {}
         for number, band in self.bands.items():
-            odds = self._odds(band, np.linspace(*band.ends, 41))
+            t = np.linspace(*band.ends, 41)
+            heights = self._height(band, t)
+            odds = np.log((heights - _FOOT * self.module) / (self.teeth.height(t) - heights))
             middle = (odds.min() + odds.max() + 2 * odds.mean()) / 4
             found[number] = self.module * (_FOOT + (_HEIGHT - _FOOT) / (1 + math.exp(-middle)))
         return found
 
-    def _odds(self, band: Band, t: Array) -> Array:
-        """The logarithm of the flank below the band, over that above it. The band stops short of either end."""
-        t = self._within(band, t)
-        foot, tip, room = _FOOT * self.module, self.teeth.height(t), _SHORT * self.module
-        height = smooth_clip(band.height(t), foot + room, tip - room, room / 2)
-        return np.asarray(np.log((height - foot) / (tip - height)))
+    def _height(self, band: Band, t: Array) -> Array:
+        """A band stops short of either end of its flank."""
+        heights, room = band.height(self._within(band, t)), _SHORT * self.module
+        return smooth_clip(heights, _FOOT * self.module + room, self.teeth.height(t) - room, room / 2)
 
     def _within(self, band: Band, t: Array) -> Array:
         """Soon after its ends, a band stays where it is."""
@@ -180,15 +182,15 @@ class Comb:
         return self.teeth.embed(x + shift + number * pitch, height, t)
 
     def _stretched(self, number: int, band: Band, share: Array, t: Array, tip: Array) -> Array:
-        """Shares of the flank's height. A shift of their log-odds moves the band, and keeps the two ends."""
-        span, drawn = (_HEIGHT - _FOOT) * self.module, (self._drawn[number] / self.module - _FOOT) / (_HEIGHT - _FOOT)
-        wanted, offset = self._odds(band, t), np.log(share / (1 - share) * (1 - drawn) / drawn)
-        # Near the band, the stretch that this brings gives way to the band's own widening.
-        stretch = (tip - _FOOT * self.module) / span / (2 + 2 * np.cosh(wanted)) / (drawn * (1 - drawn))
-        ratio = np.exp(np.tanh(np.log(band.widening(self._within(band, t)) / stretch)))
-        width = 4 * band.half_width / (span * drawn * (1 - drawn))
-        offset += (ratio - 1) * width * np.tanh(offset / width)
-        return np.asarray(1 / (1 + np.exp(-wanted - offset)))
+        """Shares of the flank's height. It is stretched by the band's widening near that, and evenly farther off."""
+        foot, drawn = _FOOT * self.module, self._drawn[number]
+        offset, wanted = foot + share * (_HEIGHT * self.module - foot) - drawn, self._height(band, t)
+        whole = np.where(offset > 0, _HEIGHT * self.module - drawn, drawn - foot)
+        room, widening = np.where(offset > 0, tip - wanted, wanted - foot), band.widening(self._within(band, t))
+        reach = 1 / (1 / (5 * band.half_width) + 2 * widening / room + 2 / whole)
+        near, all_near = offset / np.hypot(1, offset / reach), whole / np.hypot(1, whole / reach)
+        even = (room - widening * all_near) / (whole - all_near)
+        return np.asarray((wanted + widening * near + even * (offset - near) - foot) / (tip - foot))
 
 
 def smooth_clip(values: Array, low: Array | float, high: Array | float, blend: float) -> Array:

@@ -55,9 +55,7 @@ class Threads:
 
     def flank(self, r: Array) -> Array:
         """X in the mid-plane."""
-        lowest = np.array(max(1.002 * self.base_radius, 1e-3 * self.module))
-        step = 1e-4 * self.module
-        slope = (self.profile(lowest + step) - self.profile(lowest)) / step
+        lowest, slope = self._foot
         return np.asarray(-self.profile(np.maximum(r, lowest)) - slope * np.minimum(r - lowest, 0))
 
     def slope(self, r: Array) -> Array:
@@ -87,6 +85,12 @@ class Threads:
     def embed(self, x: Array, height: Array, t: Array) -> Array:
         r, psi = self.root_radius + height, t / self.pitch_radius
         return np.stack([x + self.travel + self.lead * psi, r * np.cos(psi), r * np.sin(psi)], axis=-1)
+
+    @cached_property
+    def _foot(self) -> tuple[Array, Array]:
+        """The radius from which the flank is carried straight on, and its slope."""
+        lowest, step = np.array(max(1.002 * self.base_radius, 1e-3 * self.module)), 1e-4 * self.module
+        return lowest, (self.profile(lowest + step) - self.profile(lowest)) / step
 
     @cached_property
     def _root_rounding(self) -> tuple[float, float]:

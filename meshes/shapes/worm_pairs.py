@@ -109,7 +109,7 @@ class ToothPair:
 
 def _root(falling: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """By bisection. Where there is none, it is the nearer end."""
-    for _ in range(50):
+    for _ in range(34):
         middle = (low + high) / 2
         above = falling(middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)

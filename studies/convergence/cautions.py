@@ -40,7 +40,7 @@ def contact_strain(gauge: Gauge, level: Level, index: int) -> float:
     for body, _ in (solved.contact.first, solved.contact.second) if solved.peak.value else ():
         for name in gauge.parts_of(body):
             field = gauge.solution.fields[name]
-            near = np.linalg.norm(field.points - solved.peak.point, axis=1) < width
+            near = np.linalg.norm(field.points - gauge.peak(index).point, axis=1) < width
             strains.append(_largest_strain(field.gradient[near & gauge.regular(name)]))
     return max(strains)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...fem import FacetPressure, Field, Pressure, PressureMap, Solution
+from ...fem.solved_contact import Peak
 from ...fem.stresses import Measure, free_surface_peak
 from ...meshes import Boundary
 from ...meshes.arrays import Array, Mask
@@ -117,6 +118,14 @@ class Gauge(ABC):
         """Whether a contact only takes a part of the load, so that no mesh is spent on its own accuracy."""
         return False
 
+    def peak(self, index: int) -> Peak:
+        """The one of a contact that is reported."""
+        return self.solution.contacts[index].peak
+
+    def edge_pressures(self) -> list[float]:
+        """The highest on any edge that each contact runs off, if the meshes are to tell whether that is bounded."""
+        return [contact.edge_pressure for contact in self.solution.contacts]
+
     def models(self, index: int) -> Mapping[str, Model]:
         """Those of one contact, if they follow from the solution's force and not from the case alone."""
         return {}
@@ -171,7 +180,7 @@ class Gauge(ABC):
             own = [self.solution.contacts[index] for index in indices]
             top = max(indices, key=lambda index: self.solution.contacts[index].peak.value)
             peaks = [estimates[index]["peak_pressure"] for index in (*indices, top)]
-            peak, area = self.solution.contacts[top].peak, sum(each.area for each in own)
+            peak, area = self.peak(top), sum(each.area for each in own)
             stuck = sum(each.stuck_area for each in own)
             found.append(
                 ContactResult(

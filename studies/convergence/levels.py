@@ -13,6 +13,8 @@ from .._errors import CaseError
 from ..kinds import Assembly, Case
 from ..kinds.assembly import Drawn, Remeshed, Subdivided, Toothed
 from . import memory
+from .course_gauge import CourseGauge
+from .course_grading import CourseGrading
 from .curve_gauge import CurveGauge
 from .error_bar import FEWEST_LEVELS
 from .exact_gauge import ExactGauge
@@ -59,7 +61,11 @@ class Scheme:
             return Scheme(0.62, 1.25, 4, (2, 3), 0.02, 0)
         if not assembly.solid:
             return Scheme(0.5, 1.5, 2, (5, 5), 0, 2)
-        return Scheme(COARSEST, 1.25, 4, (2, 3), 0.02, 1, 2 if assembly.plain else FEWEST_LEVELS, far_pace(assembly))
+        if assembly.contacts[0].course:  # several teeth are large, so they start coarser, but for their lines
+            return Scheme(1.0, 1.25, 4, (2, 3), 0.02, 0, 2)
+        # One more mesh of several teeth would triple the time, so it goes only to an end that may be singular.
+        more = 0 if isinstance(assembly, Toothed) and assembly.square_ends else 1
+        return Scheme(COARSEST, 1.25, 4, (2, 3), 0.02, more, 2 if assembly.plain else FEWEST_LEVELS, far_pace(assembly))
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:
@@ -92,7 +98,7 @@ def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
     """One for each of its `solutions`."""
     if not isinstance(assembly, Drawn):
         gauge = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
-        gauge = FaceGauge if isinstance(assembly, Toothed) else gauge
+        gauge = FaceGauge if isinstance(assembly, Toothed) else CourseGauge if assembly.contacts[0].course else gauge
         yield from (gauge(assembly, solution, fineness) for solution, (fineness, _) in _graded(case, assembly))
         return
     from .drawing_gauge import DrawingGauge
@@ -160,6 +166,8 @@ def _graded(
 
 
 def _solid_grading(assembly: Assembly) -> type[SolidGrading]:
+    if assembly.contacts[0].course:
+        return CourseGrading
     return FaceGrading if isinstance(assembly, Toothed) else SolidGrading
 
 

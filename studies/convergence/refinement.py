@@ -52,7 +52,7 @@ def refine(
     found, doubt, extra, met = Refinement(), (0.0, ""), 0, False
     try:
         for gauge in _gauges(case, assembly):
-            edges = [contact.edge_pressure for contact in gauge.solution.contacts]
+            edges = gauge.edge_pressures()
             meshes = _with_singularities([*found.meshes, Mesh(gauge.solution.dofs, gauge.levels(), edges)])
             levels = meshes[-1].levels
             if isinstance(assembly, FixedMesh):

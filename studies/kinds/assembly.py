@@ -14,6 +14,7 @@ from ...meshes import Sweep
 from ...meshes.arrays import Array
 from ...meshes.curves import Curve
 from .._quantities import Quantity
+from .course import Course
 from .part import Part as Part
 from .part import reflection
 
@@ -33,6 +34,7 @@ class Touch(Contact):
     """One that `shares` only takes a part of the load, and no mesh is spent on its own accuracy.
 
     Within `cut_ends` of a line's two ends, where the model is cut from a longer part, no peak is sought.
+    Between solids, either every contact has a known `course` and a `window` of its own, or none has a course.
 
     In the plane, its `rough` stretches of contact and its `radius` stand in for the assembly's. It is `halved` if its
     positions start from a plane of symmetry, as they do by default where the assembly has one.
@@ -43,6 +45,7 @@ class Touch(Contact):
     rough: Sequence[tuple[float, float]] = ()
     radius: float | None = None
     halved: bool | None = None
+    course: Course | None = None
 
 
 @dataclass(frozen=True)
@@ -112,8 +115,8 @@ class Assembly:
 
     @property
     def plain(self) -> bool:
-        """Whether nothing sticks, and no part has layers or a strength."""
-        return not (self.sticks or any(part.skin for part in self.parts.values()))
+        """Whether nothing sticks, no part has layers or a strength, and the meshes follow the contact that they find."""
+        return not (self.sticks or self.contacts[0].course or any(part.skin for part in self.parts.values()))
 
     @property
     def touching(self) -> list[str]:
@@ -196,6 +199,11 @@ class Toothed(Assembly):
     rough_ends: tuple[float, float] = (0.0, 0.0)
     core: float = math.inf
     tip_loads: Sequence[Callable[[Array], Array]] = ()
+
+    @property
+    def square_ends(self) -> bool:
+        """Whether the pressure is finite at the ends of the face."""
+        return all(part.sweep and part.sweep.square_ends for part in self.parts.values())
 
 
 @dataclass(frozen=True)

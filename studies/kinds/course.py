@@ -1,21 +1,33 @@
 """A line of contact whose place is known before it is solved, and which ends on sharp edges."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ...meshes.arrays import Array
+import numpy as np
+
+from ...meshes.arrays import Array, Mask
 from ...meshes.curves import Point
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Course:
-    """Its sweeps carry the small elements along it, from its `middles` in each part's section.
+    """That of the pair of teeth of this `number`. The sweeps carry small elements along it, from its `middles` in each
+    part's section. They are sized for this `half_width`, and not from what a mesh finds.
 
-    The meshes are graded for this `half_width`, and not from what they find. Peaks are sought only in the stretches of
-    position along it that are `clear` of the edges. `local_peak` gives Hertz's pressure from positions and line loads.
+    The arrays hold, in planes across the `face` that all the pairs share: the contact's position `along`, whether the
+    line is `clear` of the edges there, and Hertz's pressure for a `unit_peak` line load.
     """
 
+    number: int
     middles: Mapping[str, Point]
     half_width: float
-    clear: Sequence[tuple[float, float]]
-    local_peak: Callable[[Array, Array], Array]
+    face: Array
+    along: Array
+    clear: Mask
+    unit_peak: Array
+
+    @property
+    def stretches(self) -> list[tuple[float, float]]:
+        """The positions between which it is clear."""
+        bounds = np.flatnonzero(np.diff(np.pad(self.clear, 1))).reshape(-1, 2) - [0, 1]
+        return [(float(first), float(last)) for first, last in self.along[bounds] if last > first]

@@ -47,8 +47,8 @@ def files_of(result: Result) -> set[str]:
     fem = result.fem
     expected = {
         TABLES["pressure"]: (fem and fem.dofs) or result.kind not in KINDS or kind_class(result.kind).has_models,
-        TABLES["pressure_map"]: fem and (fem.semi_major or fem.half_length) and not result.bodies,
-        TABLES["line"]: fem and fem.half_length,
+        TABLES["pressure_map"]: fem and (fem.semi_major or fem.half_length or fem.force_share) and not result.bodies,
+        TABLES["line"]: fem and (fem.half_length or fem.force_share),
         FIELDS: fem and fem.dofs,
     }
     return {name for name, present in expected.items() if present}

@@ -130,6 +130,9 @@ def _contact_table(result: Result) -> Rows:
         peak = _with_bar(own.peak_pressure)
         sizes = f"{own.area:.4g}", _percent(own.stick_share), str(own.elements)
         rows.append([" on ".join(own.between), peak, _vector(own.peak_at), _vector(own.force), *sizes])
+    if any(own.share for own in result.contacts):  # these slide, so it takes the place of what sticks
+        for row, cell in zip(rows, ["Share", *(_with_bar(own.share) for own in result.contacts)], strict=False):
+            row[5] = cell
     return rows
 
 

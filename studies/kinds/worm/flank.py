@@ -16,10 +16,12 @@ from ..._result import FemResult
 from ...models.line import NARROW, Model, RoundPair, endless, frictionless
 from ..assembly import Assembly
 from ..base import LABELS, Computed, Progress, Station
+from . import quantities as quantities  # declared with the kind, so that a stored result can name them
 from .keys import WormKeys
 from .sections import Sections
 
 if TYPE_CHECKING:
+    from .engagement import Engagement
     from .segment import Segment
 
 _FINER = 1.5  # the second simulation of wear, beside the first
@@ -31,6 +33,10 @@ _LABELS = {
     "true_reduced_radius": ("Reduced radius of the true flanks", "mm"),
     "peak_pressure": ("Peak pressure", "MPa"),
     "line_length": ("Length of the line of contact", "mm"),
+    "pairs_on_lines": ("Pairs that have a line of contact", ""),
+    "total_line_length": ("Length of all the lines of contact", "mm"),
+    "even_line_load": ("Line load if they shared it evenly", "N/mm"),
+    "axial_force": ("Axial force on the worm", "N"),
     "least_radius": ("Least induced radius along it", "mm"),
     "greatest_radius": ("Greatest induced radius along it", "mm"),
     "contact_width": ("Contact width", "mm"),
@@ -57,7 +63,9 @@ class WormFlank(WormKeys):
             rating = self._point_rating(index)
             models = self._models(x, rating["reduced_radius"])
             stations.append(Station(partial(self.assembly_at, x), models, None, x, None, rating))
-            if self.dimension == 3:
+            if self.teeth:
+                stations[-1] = self._in_mesh(stations[-1], self.engagement(x))
+            elif self.dimension == 3:
                 stations[-1] = self._on_line(stations[-1], self._segment(x))
             elif self.worn:
                 models = self._models(x, rating["worn_reduced_radius"])
@@ -66,10 +74,18 @@ class WormFlank(WormKeys):
 
     def assembly_at(self, position: float | None) -> Assembly:
         assert position is not None
+        if self.teeth:
+            return self.engagement(position).assembly()
         if self.dimension == 3:
             return self._segment(position).assembly()
         half_width = self._half_width(float(self.true_curvature(position)))
         return self._sections.holding(position, half_width).assembly(position, half_width)
+
+    def engagement(self, x: float) -> "Engagement":
+        from .engagement import Engagement
+
+        torque = float(self.gear.torque(power=self.power, speed=self.speed))
+        return Engagement(self.gear, self.blank, self._sections.materials, torque, self.friction, x)
 
     def computed(self, progress: Progress) -> Computed:
         if not (self.wear and self.worn and self.wear.simulate):
@@ -113,7 +129,7 @@ class WormFlank(WormKeys):
                 f"Teeth one module high first meet at a worm radius of {meeting:.4g} mm, so they never touch at "
                 f"{', '.join(early)} mm. The formulas are carried on to there."
             )
-        if fem and (longer := list(self._lengthened())):
+        if fem and not self.teeth and (longer := list(self._lengthened())):
             warnings.append(
                 f"To keep the contact clear of a tip, the meshed teeth are taller by about {', '.join(longer)}. "
                 "A real tip that near the contact would bear on its edge."
@@ -144,13 +160,33 @@ class WormFlank(WormKeys):
         def local_peak(along: Array, line_load: Array) -> Array:
             return np.asarray(np.sqrt(line_load * self.modulus / (np.pi * radius(along))))
 
-        least, most = (float(extreme(1 / segment.line.curvature)) for extreme in (np.min, np.max))
-        sharpest, flattest = (
-            hertz.line_contact(line_load=self.line_load, reduced_radius=each, modulus=self.modulus)
-            for each in (least, most)
+        rating, assumption = {"line_length": float(np.ptp(segment.lengths))}, "the load is even along the line"
+        station = self._with_true_line(station, 1 / segment.line.curvature, self.line_load, rating, assumption)
+        return replace(station, local_peak=local_peak)
+
+    def _in_mesh(self, station: Station, engagement: "Engagement") -> Station:
+        """Add Hertz's contact under the load that the true lines would carry if they shared it evenly."""
+        first, (line_load, axial_force) = engagement.pairs[0], engagement.even_load
+        radii = 1 / engagement.line(first).curvature[engagement.clear(first) | (first.z == 0)]
+        rating = {
+            "pairs_on_lines": len(engagement.on_lines),
+            "total_line_length": engagement.length,
+            "even_line_load": line_load,
+            "axial_force": axial_force,
+        }
+        return self._with_true_line(station, radii, line_load, rating, "every line carries the same even load")
+
+    def _with_true_line(
+        self, station: Station, radii: Array, line_load: float, rating: dict[str, Any], assumption: str
+    ) -> Station:
+        """Hertz's contact at the least and the greatest of a line's induced `radii`, beside the mid-plane formula."""
+        least, most = float(radii.min()), float(radii.max())
+        sharpest, flattest, middle = (
+            hertz.line_contact(line_load=line_load, reduced_radius=each, modulus=self.modulus)
+            for each in (least, most, station.rating["true_reduced_radius"])
         )
-        quantities = {"peak_pressure": sharpest.peak_pressure, "half_width": flattest.half_width}
-        quantities["centre_pressure"] = float(local_peak(np.zeros(()), np.array(self.line_load)))
+        values = {"peak_pressure": sharpest.peak_pressure, "half_width": flattest.half_width}
+        values["centre_pressure"] = middle.peak_pressure
         mid_plane = RoundPair(
             self.line_load,
             (station.rating["reduced_radius"], math.inf),
@@ -161,10 +197,10 @@ class WormFlank(WormKeys):
             self.friction,
         ).hertz()
         models = endless({"hertz": mid_plane}) | {
-            "local_hertz": Model(quantities, None, ["the load is even along the line", *frictionless(self.friction)])
+            "local_hertz": Model(values, None, [assumption, *frictionless(self.friction)])
         }
-        rating = {"line_length": float(np.ptp(segment.lengths)), "least_radius": least, "greatest_radius": most}
-        return replace(station, models=models, rating={**station.rating, **rating}, local_peak=local_peak)
+        rating = {**station.rating, **rating, "least_radius": least, "greatest_radius": most}
+        return replace(station, models=models, rating=rating)
 
     def _half_width(self, curvature: float) -> float:
         return float(self.contact(curvature).contact_width) / 2 if curvature > 0 else math.inf

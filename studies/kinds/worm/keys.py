@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, StrictBool, model_validator
 
 from ....analytic import OutsideModelError, contact_modulus
 from ....analytic.worm import MOST_BLOCKS, FlankContact, FlankWear, WearLaw, WormGear, flank_contact, flank_wear
+from ....meshes import MeshingError
 from ....meshes.arrays import Array
 from ...inputs import schema
 from ...inputs.bodies import BodyTable
@@ -18,8 +19,13 @@ from ..base import Case
 from ..solid_keys import Dimensioned
 from .sections import CLEAR
 
+if TYPE_CHECKING:
+    from ....meshes.shapes.hobbed import HobbedTeeth
+
 _POSITIONS = 5
 _ROOT = 1.2  # the worm's dedendum, in modules
+_RIM = 2.5  # modules of metal under a hobbed wheel's roots
+_CLEAR_OF_TIPS = 0.27  # modules; a little more than the finite elements keep
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -36,6 +42,13 @@ class Flank(BodyTable):
     """`radii` stand in the formulas for the true radii of curvature: one for each position, or one for all."""
 
     radii: Annotated[list[schema.SignedRadius], _listed] | None = optional()
+
+
+class Wheel(Flank):
+    """The size of the blank in which its teeth are hobbed."""
+
+    face_width: schema.Length | None = optional()
+    outside_diameter: schema.Length | None = optional()
 
 
 class Wear(Table):
@@ -59,8 +72,9 @@ class WormKeys(Dimensioned, Case):
     pressure_angle: Annotated[schema.Angle, must(lambda angle: 10 <= angle <= 30, "from 10 to 30")] = 20.0
     pairs_in_mesh: Annotated[schema.Ratio, must(lambda pairs: 1 <= pairs <= 10, "from 1 to 10")]
     positions: Annotated[list[schema.Length], _listed] | None = optional()
+    teeth: Literal["hobbed"] | None = optional()
     worm: Flank
-    wheel: Flank
+    wheel: Wheel
     wear: Wear | None = optional()
 
     @model_validator(mode="after")
@@ -112,6 +126,67 @@ class WormKeys(Dimensioned, Case):
             raise WrongKeyError("wear.block", f"the wheel lasts {turns:.3g} turns. Make it at least {least}")
         return self
 
+    @model_validator(mode="after")
+    def _can_hob(self) -> "WormKeys":
+        self.solid_only({"teeth": self.teeth})
+        for key in ("face_width", "outside_diameter"):
+            if getattr(self.wheel, key) and not self.teeth:
+                raise WrongKeyError(f"wheel.{key}", 'only hobbed teeth use it. Add teeth = "hobbed", or remove it')
+        if not self.teeth:
+            return self
+        for name, table in self.bodies.items():
+            if table.layers:
+                raise WrongKeyError(f"{name}.layers", "hobbed teeth cannot be given layers. Remove them, or teeth")
+            if table.needs_depth or (table.material and table.material.strongest):
+                raise WrongKeyError(
+                    f"{name}.material",
+                    "the stress is unbounded where hobbed teeth bear on a tip, so no strength can be judged. "
+                    "Give E and nu alone, or remove teeth",
+                )
+        throat = 2 * (self.gear.wheel_pitch_radius + self.module)
+        widest = throat + 2 * (self.gear.worm_pitch_radius - 1.5 * self.module)
+        if not throat + self.module / 2 <= 2 * self.blank.outside_radius <= widest:
+            raise WrongKeyError(
+                "wheel.outside_diameter",
+                f"the throat's diameter is {throat:.6g}. Give from {throat + self.module / 2:.6g} to {widest:.6g}",
+            )
+        if self.blank.face_width < 2 * self.module:
+            raise WrongKeyError("wheel.face_width", f"give at least two modules, {2 * self.module:.6g}")
+        try:
+            self.blank.after(0)
+        except MeshingError as error:
+            raise WrongKeyError(
+                "teeth", f"{error}. Lower wheel.face_width or wheel.outside_diameter, or change the gear's proportions"
+            ) from None
+        first, last = self._clear_radii
+        for x in self.places:
+            if not first <= x <= last:
+                raise WrongKeyError(
+                    "positions",
+                    f"the line through {x:.12g} lies too near a tip to have a peak of its own. "
+                    f"Give radii from {first:.4g} to {last:.4g}",
+                )
+        return self
+
+    @cached_property
+    def blank(self) -> "HobbedTeeth":
+        """By default it has the method's face width, and the largest outside diameter that is usual."""
+        from ....meshes.shapes.hobbed import HobbedTeeth, Threads
+
+        gear, module = self.gear, self.module
+        threads = Threads(
+            gear.axial_profile, gear.base_radius, module * self.starts / 2, gear.worm_pitch_radius, module
+        )
+        outside = self.wheel.outside_diameter or 2 * (gear.wheel_pitch_radius + module) + 6 * module / (self.starts + 2)
+        rim = min(_RIM * module, (gear.wheel_pitch_radius - _ROOT * module) / 2)
+        return HobbedTeeth(threads, gear.wheel_pitch_radius, self.wheel.face_width or gear.face_width, outside / 2, rim)
+
+    @property
+    def _clear_radii(self) -> tuple[float, float]:
+        """Between these, a line crosses the mid-plane well clear of both tips."""
+        room = _CLEAR_OF_TIPS * self.module
+        return round(self.gear.meeting_radius() + room, 2), round(self.parting_radius - room, 2)
+
     @cached_property
     def gear(self) -> WormGear:
         return WormGear(self.profile, self.module, self.starts, self.ratio, self.diameter_factor, self.pressure_angle)
@@ -137,6 +212,8 @@ class WormKeys(Dimensioned, Case):
         """The positions: by default even steps along the path of contact, just clear of both tips."""
         if self.positions:
             return self.positions
+        if self.teeth:
+            return [round(float(x), 2) for x in np.linspace(*self._clear_radii, _POSITIONS)]
         ends = np.array([self.gear.meeting_radius(), self.parting_radius])
         worn = 1.5 if self.wear else 1.05  # room for a contact that widens
         inset = np.minimum(worn * CLEAR * self.contact(self.true_curvature(ends)).contact_width / 2, np.ptp(ends) / 4)
