@@ -61,6 +61,7 @@ figures: setup  ## Every other figure that the manual quotes
 	$(BIN)/python benchmarks/rough_pin.py
 	$(BIN)/python benchmarks/wear.py
 	$(BIN)/python benchmarks/gears.py
+	$(BIN)/python benchmarks/solid_gears.py
 	$(BIN)/python benchmarks/fixed_mesh.py
 	$(BIN)/python benchmarks/subdivided.py
 	$(BIN)/python benchmarks/refined_meshes.py

@@ -25,6 +25,16 @@ _ROWS = 8  # of those planes, to a row of the table
 _BEARS, _MAY_BEAR = (2.0, 0.12), (0.6, 0.01)
 _SPREAD = 0.8  # the relative error in how the lines share out their load, over the cube of an element in half-widths
 _COARSE = 0.25  # the relative error in the peak of a pair that only shares the load
+# The error in the followed pair's share of the load, from the others' coarse meshes. It is this times the square of the
+# fineness, times the two fractions of the loaded length that are its own and theirs.
+_SHARING = 0.1
+#: The power of that share as which each quantity grows. With None, only all the pairs together decide it.
+_FEEL_THE_SHARE: dict[str, float | None] = {
+    **dict.fromkeys(["peak_pressure", "centre_pressure", "half_width", "max_shear"], 0.5),
+    **dict.fromkeys(["tooth_force", "load_share", "centre_line_load", "peak_line_load"], 1.0),
+    **dict.fromkeys(["pinion_root_stress", "wheel_root_stress"], 1.0),
+    **dict.fromkeys(["transmission_error", "face_load_factor"]),
+}
 _MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30  # of a quadratic line
 
 
@@ -49,6 +59,18 @@ class FaceGauge(MapGauge):
             values, probes = ({k: v for k, v in own.items() if k not in lost} for own in (level.values, level.probes))
             level = replace(level, values=values, probes=probes)
         return replace(level, cornered=self._on_tip(index, _BEARS))
+
+    def levels(self) -> list[Level]:
+        first, *others = super().levels()
+        lengths, forces = np.count_nonzero(self._loads, axis=1), self._loads.sum(axis=1)
+        if not lengths[0]:
+            return [first, *others]
+        doubt = _SHARING * self.fineness**2 * lengths[0] * lengths[1:].sum() / lengths.sum() ** 2
+        unevenness = dict(first.unevenness)
+        for name in _FEEL_THE_SHARE.keys() & unevenness:
+            share = doubt * (power * forces.sum() / forces[0] if (power := _FEEL_THE_SHARE[name]) else 1)
+            unevenness[name] = float(np.hypot(unevenness[name], share * (first.values[name] or 0)))
+        return [replace(first, unevenness=unevenness), *others]
 
     def normal_force(self, index: int) -> float:
         force = self._normal_forces(index).sum(axis=0)

@@ -14,7 +14,7 @@ from .solid_grading import SolidGrading, Window
 
 #: Across the line, in half-widths: the place, the scale and the radius of each disc of small elements.
 _WITHIN = [(at, 0.29, 0.35) for at in (-0.7, -0.26, 0.26, 0.7)]
-_BENEATH = (0.0, 0.42, 0.9)  # down to the largest shear
+_BENEATH = (0.0, 0.36, 0.95)  # down to the largest shear
 _EDGES = [(at, 0.16, 0.05) for at in (-0.95, 0.95)]
 _LINE, _TIP = 0.33, 0.16  # the scale along the line and at a free end of it, over its half-length
 _END = 2.0  # the scale at an end of the face that bears a load, over the half-width
@@ -62,11 +62,11 @@ def _foci(assembly: Toothed, extent: Array, fineness: float) -> tuple[dict[str, 
         ]
         for name, side, origin in first_touches(assembly)
     }
-    half, regular = max(half, width), all(part.sweep and part.sweep.square_ends for part in assembly.parts.values())
+    half = max(half, width)
     along = [Focus((middle[1], 0.0), _LINE * half, half)]
     for end, limit in zip(extent[1], assembly.face, strict=True):
         if abs(end - limit) < 1e-6 * half:
-            along.append(Focus((end, 0.0), width * (_END if regular else fineness**_SHRINKING / 2)))
+            along.append(Focus((end, 0.0), width * (_END if assembly.square_ends else fineness**_SHRINKING / 2)))
         else:
             along.append(Focus((end, 0.0), _TIP * half, _TIP * half / 2))
     return across, dict.fromkeys(assembly.parts, along)

@@ -126,3 +126,23 @@ def test_crossed_flanks_bend_about_their_own_straight_lines(helix, shafts):
     cosines = np.linalg.norm(lines, axis=1)
     assert np.degrees(np.arccos(lines[0] @ lines[1] / cosines.prod())) == pytest.approx(pair.generator_angles.sum())
     assert pair.curvature_radii == pytest.approx(pair.diameters / 2 * np.sin(alpha) / cosines**2)
+
+
+def test_the_mesh_stiffness_is_near_the_usual_round_figure():
+    """About 14 N/(mm·µm) for one pair of steel teeth, and 20 for the mesh, before c_γβ's factor of 0.85."""
+    pair, load = InvolutePair(3, (40, 120)), {"torque": 2e6, "face_width": 30}
+    assert involute.mesh_stiffness(pair, modulus=STEEL, **load) / 0.85 == pytest.approx(20e3, rel=0.2)
+    swapped = InvolutePair(3, (120, 40), (0.1, 0.3))
+    assert involute.mesh_stiffness(swapped, modulus=STEEL, **load) == pytest.approx(
+        involute.mesh_stiffness(InvolutePair(3, (40, 120), (0.3, 0.1)), modulus=STEEL, **load)
+    )
+
+
+@pytest.mark.parametrize("misalignment", [0, 0.01, -0.01, 0.1])
+def test_the_face_load_factor_is_that_of_a_bed_of_springs(misalignment):
+    pair, load = InvolutePair(3, (25, 40)), {"torque": 2e5, "face_width": 30, "modulus": STEEL}
+    gaps, approaches = abs(misalignment) * np.linspace(0, 1, 2001), np.linspace(0, 0.1, 2001)
+    stiffness, mean = involute.mesh_stiffness(pair, **load), 2e5 / 37.5 / 30
+    loads = stiffness * np.maximum(approaches[:, None] - gaps, 0).mean(axis=1)
+    highest = stiffness * np.interp(mean, loads, approaches)
+    assert involute.face_load_factor(pair, misalignment=misalignment, **load) == pytest.approx(highest / mean, rel=1e-3)

@@ -4,24 +4,23 @@ As in the plane, one pair of teeth is followed, and touches at the origin. The g
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....fem import Body, Hub, Stress, Support
-from ....meshes import Focus, Mesh, Sweep
+from ....fem import Hub, Stress, Support
+from ....meshes import Focus, Sweep
 from ....meshes.arrays import Array
 from ....meshes.curves import Placement, as_point
 from ....meshes.shapes.helical import Twisted
-from ....meshes.shapes.tooth_grid import gridded
 from ..._quantities import Quantity, Reading, quantity
 from ..assembly import MIDDLE, Part, Toothed, Touch
 from . import spur_mesh
 from .drive import GEARS
 from .lines import Lines
+from .solid_parts import GearPart, HelicalPart
 from .tracks import Track, layer_scale
 
 if TYPE_CHECKING:
@@ -31,36 +30,8 @@ if TYPE_CHECKING:
 FAR = 2.5
 # In guessed half-widths, for the pair that is followed and then for the others.
 _CORE, _SCALE, _WINDOW = (1.2, 0.3), (0.29, 1.0), (2.0, 3.0)
-_FILLET = 0.2  # the scale in the loaded fillet, over its length
+_FILLET = 0.13  # the scale in the loaded fillet, over its length
 _RIM_REACH = 1.5  # rim thicknesses beyond the last tooth
-
-
-@dataclass(frozen=True)
-class HelicalPart(Part):
-    """Its sweep's `place` is `Twisted`, and each of its teeth that slides has one of the `flanks`."""
-
-    flanks: Sequence[tuple[int, str]] = ()
-
-    @property
-    def _placing(self) -> Twisted:
-        assert self.sweep and isinstance(self.sweep.place, Twisted)
-        return self.sweep.place
-
-    def section(self, fineness: float, foci: Sequence[Focus]) -> Mesh:
-        return gridded(self.outline, self._placing, dict(self.flanks), fineness, foci)
-
-    def meshed(self, fineness: float, foci: Sequence[Focus], layers: Array | None = None) -> Body:
-        body = super().meshed(fineness, foci, layers)
-        flanks = np.concatenate([body.mesh.boundary(name).nodes for _, name in self.flanks])
-        body = replace(body, mesh=self._placing.evened(body.mesh, flanks))
-        if not self.skin:
-            return body
-        from ....meshes.layers.strips import with_depth
-
-        # A node's depth changes as it slides.
-        depth = with_depth(replace(body.mesh, points=self._placing.untwisted(body.mesh.points)), self.skin.coats).depth
-        assert depth is not None
-        return replace(body, mesh=replace(body.mesh, depth=depth / self.skin.slant))
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,7 +193,9 @@ class SolidMesh:
             square_ends=case.ends_are_regular,
         )
         keys = replace(outline, foci=foci), getattr(case, name).constants, [Support("back", (0.0, 0.0, 0.0))]
-        return HelicalPart(*keys, sweep=sweep, flanks=list(flanks.items())) if case.slope else Part(*keys, sweep=sweep)
+        return (
+            HelicalPart(*keys, sweep=sweep, flanks=list(flanks.items())) if case.slope else GearPart(*keys, sweep=sweep)
+        )
 
     def _touch(self, number: int) -> Touch:
         case, lines, name = self.lines.case, self.lines, spur_mesh.flank_name(number)

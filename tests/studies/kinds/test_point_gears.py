@@ -6,7 +6,7 @@ from osculant.meshes.mesh import SweptSurface
 from osculant.studies import CaseError, run, study
 from osculant.studies.convergence.levels import solutions
 from osculant.studies.convergence.map_gauge import MapGauge
-from osculant.studies.kinds.case_file import read_case
+from osculant.studies.kinds.case_file import read_case, read_table
 
 
 def surface(part, *, above):
@@ -68,18 +68,44 @@ def test_the_novikov_study(tmp_path):
     assert "running-in" in done.findings[-1].answer
 
 
-def test_crossed_helical_gears_press_as_two_cylinders():
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {},
+        {"helix_angle": 85, "pinion.teeth": 6},
+        {"shaft_angle": 30, "helix_angle": 0},
+        {"shaft_angle": 15, "helix_angle": 60, "pinion.face_width": 9},
+    ],
+)
+def test_crossed_teeth_have_the_curvatures_of_the_two_cylinders(overrides):
+    case = read_case({key: own for key, own in read_table("crossed-helical").items() if key != "scuffing"}, overrides)
+    parts = case.assembly_at(None).parts
+    pinion, wheel = surface(parts["pinion"], above=True), surface(parts["wheel"], above=False)
+    steps = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]) * [0.01, 0.03]
+    places, guess = (project(own, np.zeros(3)) + steps for own in (wheel, pinion))
+    pairs = pair_surfaces(wheel, pinion, places, 0.5, guess, 0)
+    x, _, z = pairs.points.T
+    *linear, xx, xz, zz = np.linalg.lstsq(np.column_stack([x**0, x, z, x**2 / 2, x * z, z**2 / 2]), pairs.gap)[0]
+    angle = np.radians(case.pair.generator_angles.sum())
+    across = np.array([[1, 0], [np.cos(angle), np.sin(angle)]])
+    formula = across.T @ np.diag(1 / case.pair.curvature_radii) @ across
+    assert linear == pytest.approx([0, 0, 0], abs=3e-6)
+    assert np.linalg.eigvalsh([[xx, xz], [xz, zz]]) == pytest.approx(np.linalg.eigvalsh(formula), rel=2e-3)
+
+
+def test_crossed_helical_teeth_press_as_two_cylinders():
     case = read_case("crossed-helical", {"wheel.material": "rigid", "friction": 0.05})
     assert list(case.assembly_at(None).parts) == ["pinion", "wheel"]
     assert list(first_mesh(case).values()) == pytest.approx([0, 0, 0], abs=0.03)
 
 
 @pytest.mark.slow
-def test_hertz_gets_no_verdict_on_his_own_cylinders():
-    result = run("crossed-helical", overrides={"wheel.material": "rigid", "tolerance": 0.05})
+def test_hertz_holds_on_crossed_teeth_until_the_contact_reaches_their_ends():
+    result = run("crossed-helical", overrides={"wheel.material": "rigid", "accept": 0.03})
     assert abs(result.models["hertz"].deviation["peak_pressure"]) < 0.01
-    assert (result.fem.converged, result.models["hertz"].verdict) == (True, "undecided")
-    assert "Hertz's own two cylinders" in result.fem.no_verdict
+    assert (result.fem.converged, result.models["hertz"].verdict) == (True, "holds")
+    narrow = run("crossed-helical", overrides={"wheel.material": "rigid", "pinion.face_width": 0.7})
+    assert narrow.models["hertz"].verdict == "fails" and any("end of a tooth" in line for line in narrow.warnings)
 
 
 @pytest.mark.parametrize(("run_in", "passes"), [(0, False), (1, True)])
