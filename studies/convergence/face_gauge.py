@@ -56,8 +56,7 @@ class FaceGauge(MapGauge):
             level = super().level(index)
             # Those of the middle mean nothing for a line that is measured from elsewhere.
             lost = ("centre_pressure", "centre_line_load") if sum(self.assembly.face) else ()
-            values, probes = ({k: v for k, v in own.items() if k not in lost} for own in (level.values, level.probes))
-            level = replace(level, values=values, probes=probes)
+            level = replace(level, values={name: own for name, own in level.values.items() if name not in lost})
         return replace(level, cornered=self._on_tip(index, _BEARS))
 
     def levels(self) -> list[Level]:
@@ -130,7 +129,7 @@ class FaceGauge(MapGauge):
                 f"edge, where the pressure is singular. {self.assembly.run_off_remedy}."
             )
         for number, level in zip(self.assembly.numbers, levels, strict=True):
-            if number and peak and (level.values["peak_pressure"] if not level.singular else np.inf) > peak:
+            if number and peak and (level.singular or (level.values["peak_pressure"] or 0) > peak):
                 found = "bears on a sharp edge" if level.singular else "seems to bear a higher pressure"
                 yield (
                     f"Pair {number:+d} {found}, but its mesh is only fine enough to share the load. To follow it, "
@@ -176,8 +175,8 @@ class FaceGauge(MapGauge):
         planes = np.rint(np.interp(z, layers, 2 * np.arange(len(layers)))).astype(int)
         forces = np.abs(np.bincount(planes, self._normal_forces(index)[:, 1]))
         mass = np.zeros((len(forces),) * 2)
-        for layer, size in enumerate(np.diff(layers)):
-            mass[2 * layer : 2 * layer + 3, 2 * layer : 2 * layer + 3] += size * _MASS
+        for first, size in zip(range(0, len(forces), 2), np.diff(layers), strict=False):
+            mass[first : first + 3, first : first + 3] += size * _MASS
         nodal, t = np.linalg.solve(mass, forces), np.abs(self._planes) if self.assembly.mirrors else self._planes
         layer = np.clip(np.searchsorted(layers, t) - 1, 0, len(layers) - 2)
         share = (t - layers[layer]) / np.diff(layers)[layer]

@@ -97,7 +97,7 @@ def require_memory(case: Case, assembly: Assembly) -> None:
 def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
     """One for each of its `solutions`."""
     if not isinstance(assembly, Drawn):
-        gauge = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
+        gauge: type[ExactGauge] = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
         gauge = FaceGauge if isinstance(assembly, Toothed) else CourseGauge if assembly.contacts[0].course else gauge
         yield from (gauge(assembly, solution, fineness) for solution, (fineness, _) in _graded(case, assembly))
         return

@@ -78,7 +78,7 @@ class _Core(_Squeezed):
 class _Unsqueezed(_Squeezed):
     def __init__(self, pressure: PressureMap, core: float) -> None:
         super().__init__(pressure, core)
-        along = np.linspace(*pressure.extent[1], 61)
+        along = np.linspace(pressure.extent[1, 0], pressure.extent[1, 1], 61)
         lengths = np.append(self._lengths(along)[self._closed(along)], [-core / 2, core / 2])
         self.extent = np.array([[lengths.min(), lengths.max()], pressure.extent[1]])
 

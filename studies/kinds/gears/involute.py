@@ -1,4 +1,4 @@
-"""An external pair of involute gears: its contact ratings, and for spur gears the mesh cycle of one pair of teeth."""
+"""An external pair of involute gears: its contact ratings, and the mesh cycle of one pair of teeth."""
 
 import math
 from collections.abc import Mapping
@@ -132,15 +132,12 @@ class InvoluteGears(InvoluteKeys):
 
         rating = {"torque_imbalance": max(abs(torque / self.pinion_torque - 1) for torque in values("carried_torque"))}
         rating["transmission_error_range"] = float(np.ptp(values("transmission_error")))
-        for key in (f"{name}_root_stress" for name in GEARS if getattr(self, name).material):
-            highest = max((getattr(fem, key) for fem in solved.values()), key=lambda estimate: estimate.value)
+        keys = {f"{name}_root_stress": f"{name}_root_stress" for name in GEARS if getattr(self, name).material}
+        keys |= {"fem_face_load_factor": "face_load_factor"} if self.dimension == 3 else {}
+        for key, name in keys.items():
+            highest = max((getattr(fem, name) for fem in solved.values()), key=lambda estimate: estimate.value)
             rating |= {key: highest.value, f"{key}_error": highest.error}
         warnings = []
-        if self.dimension == 3:
-            highest = max(
-                (own for fem in solved.values() if (own := fem.face_load_factor)), key=lambda own: own.value or 0
-            )
-            rating |= {"fem_face_load_factor": highest.value, "fem_face_load_factor_error": highest.error}
         if singular := [f"{x:.6g}" for x, fem in solved.items() if fem.peak_pressure.singular]:
             edge = "a sharp tip, or the corner of an undercut," if self.undercut else "a sharp tip"
             edge += " or end" * (self.dimension == 3 and not self.ends_are_regular)
@@ -158,7 +155,7 @@ class InvoluteGears(InvoluteKeys):
     @property
     def sought(self) -> tuple[str, ...]:
         searched = self.dimension == 2 and not isinstance(self.positions, list)
-        return () if not searched else ("peak_pressure", "pinion_root_stress", "wheel_root_stress")
+        return ("peak_pressure", "pinion_root_stress", "wheel_root_stress") if searched else ()
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
         ratio, warnings = float(self.pair.contact_ratio), []
@@ -206,10 +203,8 @@ class InvoluteGears(InvoluteKeys):
         free = list(range(1, self.positions - 1))
         if self.dimension == 3:  # each is dear, so they are the middles of even steps through which the pair is loaded
             ahead = abs(self.slope) * self.face_width / 2
-            places, free = (
-                np.linspace(start - ahead, end + ahead, 2 * self.positions + 1)[1::2],
-                [*range(self.positions)],
-            )
+            places = np.linspace(start - ahead, end + ahead, 2 * self.positions + 1)[1::2]
+            free = list(range(self.positions))
         fewest = end - max(int(self.pair.contact_ratio), 1) * pitch, start + pitch  # pairs touch between these
         marks = [sum(fewest) / 2 if not self.helix_angle else 0.0, *fewest, 0.0]
         # Pressure leaps where a contact climbs onto a tip's rounding.

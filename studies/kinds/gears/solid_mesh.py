@@ -113,9 +113,8 @@ class SolidMesh:
         gear, lines = self.lines.case.gears["wheel"], self.lines
         centre = np.array([gear.base_radius, -self._rolls["wheel"]])
         drawn = Twisted(gear, centre, float(gear.heading(self._rolls["wheel"])), np.zeros_like, {})
-        return drawn.in_tooth(
-            0, self._tracks[0].slide("wheel").home if lines.case.slope else lines.place("wheel", 0, 0.0)
-        )
+        place = self._tracks[0].slide("wheel").home if lines.case.slope else lines.place("wheel", 0, 0.0)
+        return drawn.in_tooth(0, place)
 
     @cached_property
     def _centres(self) -> dict[str, Array]:
@@ -134,18 +133,11 @@ class SolidMesh:
     @cached_property
     def _tracks(self) -> dict[int, Track]:
         """Spur teeth need none."""
-        return {
-            number: Track(
-                self.lines,
-                number,
-                span,
-                self._home(number),
-                width,
-                *(own[bool(number)] * width for own in (_CORE, _SCALE)),
-            )
-            for number, span in self._spans.items()
-            for width in [self._half_widths[number]] * bool(self.lines.case.slope)
-        }
+        found = {}
+        for number, width in self._half_widths.items() if self.lines.case.slope else ():
+            core, ease = (own[bool(number)] * width for own in (_CORE, _SCALE))
+            found[number] = Track(self.lines, number, self._spans[number], self._home(number), width, core, ease)
+        return found
 
     def _twist(self, name: str, t: Array) -> Array:
         case = self.lines.case
@@ -192,10 +184,9 @@ class SolidMesh:
             [*along, *(focus for track in self._tracks.values() for focus in track.layer_foci)],
             square_ends=case.ends_are_regular,
         )
-        keys = replace(outline, foci=foci), getattr(case, name).constants, [Support("back", (0.0, 0.0, 0.0))]
-        return (
-            HelicalPart(*keys, sweep=sweep, flanks=list(flanks.items())) if case.slope else GearPart(*keys, sweep=sweep)
-        )
+        kind = partial(HelicalPart, flanks=list(flanks.items())) if case.slope else GearPart
+        held = [Support("back", (0.0, 0.0, 0.0))]
+        return kind(replace(outline, foci=foci), getattr(case, name).constants, held, sweep=sweep)
 
     def _touch(self, number: int) -> Touch:
         case, lines, name = self.lines.case, self.lines, spur_mesh.flank_name(number)

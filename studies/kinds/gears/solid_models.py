@@ -19,7 +19,7 @@ def hertz_models(lines: Lines) -> dict[str, Model]:
         return {"hertz": Model(broken_assumptions=["no answer, because rigid teeth do not touch here"])}
     covered = [max(end - start, 0) / case.face_width for start, end in map(lines.rigid_span, lines.numbers)]
     sharpest = float(lines.radii(0, [first, last]).min())
-    line = _with_notes(lines, _pair(lines, case.line_load / sum(covered), sharpest).hertz(), np.count_nonzero(covered))
+    line = _with_notes(lines, _pair(lines, case.line_load / sum(covered), sharpest).hertz(), sum(map(bool, covered)))
     if case.slope:
         line = replace(line, broken_assumptions=[*line.broken_assumptions, "the line is all as sharp as its end"])
     crown = sum(getattr(case, name).lead_crown for name in GEARS)
