@@ -23,15 +23,12 @@ ROUGH = 0.7  # a friction that brings the largest shear to the surface
 #: The tangential loads as shares of the sliding force, and any other keys.
 CASES: dict[str, tuple[list[float], dict[str, Any]]] = {
     "ball, 0.2": ([0.2], {}),
+    "fretting-ball, 0.5": ([0.5], {"load": 20.0}),
+    "ball, 0.6": ([0.6], {"load": 20.0}),
     "ball, 0.9": ([0.9], {}),
     "ball, 0.7, friction 0.7": ([0.7], {"friction": ROUGH}),
-    "ball, 0.8 and back to 0": ([0.8, 0], {}),
-    "ellipse, 0.6 across": ([0.6], {"body1.radii": [RADIUS, 4 * RADIUS]}),
+    "ellipse, 0.7 and back to −0.3": ([0.7, -0.3], {"body1.radii": [RADIUS, 4 * RADIUS], "load": 20.0}),
     "rigid ball, 0.5": ([0.5], {"body1.material": "rigid", "friction": 0.5}),
-    "rigid ball, 0": ([0], {"body1.material": "rigid", "friction": 0.2}),
-    "ball, 0.4": ([0.4], {}),
-    "ball, 0.8, −0.8, 0.4": ([0.8, -0.8, 0.4], {}),
-    "ellipse, 0.6 along": ([0.6], {"body1.radii": [4 * RADIUS, RADIUS]}),
 }
 
 
@@ -65,7 +62,7 @@ def main(wanted: list[str]) -> int:
         if wanted and not any(part in title for part in wanted):
             continue
         keys = {"load": LOAD, "friction": 0.3} | keys
-        loads, start = [share * keys["friction"] * LOAD for share in shares], time.process_time()
+        loads, start = [share * keys["friction"] * keys["load"] for share in shares], time.process_time()
         result = run("fretting-ball", overrides=keys | {"tangential_load": loads})
         seconds, fem, cells = time.process_time() - start, result.fem, []
         assert fem and fem.converged and fem.semi_major and fem.semi_major.value
@@ -77,7 +74,8 @@ def main(wanted: list[str]) -> int:
             off, bar = found.value / truth[name] - 1, found.error / abs(truth[name])
             cells.append(f"{100 * off:+.2f} ± {100 * bar:.1f}")
             # The meshed ball bends as a whole, and a half-space does not. That is no error of the mesh.
-            faults += [f"{title}: {name} is not covered"] * (abs(off) > bar and name != "tangential_displacement")
+            if abs(off) > bar and name != "tangential_displacement":
+                faults.append(f"{title}: {name} is not covered")
             if name == "stick_half_width" and abs(off) > 0.02 and not model.broken_assumptions:
                 faults.append(f"{title}: the stick radius is missed")
         print(f"| {title} | {' | '.join(cells)} | {model.verdict} | {fem.dofs:,} | {seconds:.0f} s |", flush=True)

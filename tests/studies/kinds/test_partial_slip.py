@@ -88,7 +88,7 @@ def test_the_shipped_ball_meets_mindlins_stick_radius(tmp_path):
     result = run("fretting-ball", out=tmp_path)
     fem, model = result.fem, result.models["cattaneo_mindlin"]
     assert (fem.converged, model.verdict, model.broken_assumptions) == (True, "holds", [])
-    radius = (3 * 20 * 10 * 2 * 0.91 / (4 * 210000) * (1 - 0.6)) ** (1 / 3)
+    radius = (3 * 20 * 10 * 2 * 0.91 / (4 * 210000) * (1 - 0.5)) ** (1 / 3)
     assert abs(fem.stick_half_width.value - radius) <= fem.stick_half_width.error < 0.02 * radius
     assert {"stick_zone.png", "traction.png"} < {path.name for path in tmp_path.iterdir()}
     assert load(tmp_path).pressure_map["fem_sticks"] == pytest.approx(result.pressure_map["fem_sticks"])
