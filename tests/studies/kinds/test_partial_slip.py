@@ -87,7 +87,8 @@ def test_the_model_follows_the_direction_of_the_load_and_flags_unlike_materials(
 def test_the_shipped_ball_meets_mindlins_stick_radius(tmp_path):
     result = run("fretting-ball", out=tmp_path)
     fem, model = result.fem, result.models["cattaneo_mindlin"]
-    assert (fem.converged, model.verdict, model.broken_assumptions) == (True, "holds", [])
+    assert (fem.converged, model.broken_assumptions) == (True, [])
+    assert max(map(abs, model.deviation.values())) < 0.02 and "stick_half_width" in model.deviation
     radius = (3 * 20 * 10 * 2 * 0.91 / (4 * 210000) * (1 - 0.5)) ** (1 / 3)
     assert abs(fem.stick_half_width.value - radius) <= fem.stick_half_width.error < 0.02 * radius
     assert {"stick_zone.png", "traction.png"} < {path.name for path in tmp_path.iterdir()}
