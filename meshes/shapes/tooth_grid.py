@@ -4,10 +4,11 @@ A tooth that slides is cut into boxes, whose sides run along its flank and throu
 upright however far they are squeezed. gmsh meshes the rest.
 """
 
+import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -90,8 +91,8 @@ class _Tooth:
         boxes[:, 2:] = np.searchsorted(rows, self._rows[boxes[:, 2:]])
         used = np.zeros((len(columns), len(rows)), dtype=bool)
         used[boxes[:, [0, 0, 1, 1]], boxes[:, [2, 3, 2, 3]]] = used[0, on_foot] = True
-        drawn = np.stack(np.meshgrid(self.slide.stretched(columns), rows * self._thickness, indexing="ij"), axis=-1)
-        corners = np.vstack([_triangles(_round(box, used), drawn.reshape(-1, 2)) for box in boxes])
+        drawn = np.add.outer(self.slide.stretched(columns), rows * self._through).ravel().tolist()
+        corners = np.vstack([_triangles(_round(box, used), drawn) for box in boxes])
         spots = self.placing.in_tooth(self.number, columns[corners // len(rows)], 1 - 2 * rows[corners % len(rows)])
         if cross(spots[:, 1] - spots[:, 0], spots[:, 2] - spots[:, 0]).sum() < 0:
             corners = corners[:, ::-1]
@@ -139,6 +140,13 @@ class _Tooth:
     def _thickness(self) -> float:
         """Where the contact is nearest the foot."""
         return math.dist(*self.placing.in_tooth(self.number, self.slide.reach[0], [1, -1]))
+
+    @cached_property
+    def _through(self) -> complex:
+        """From the slide's home to the other flank, as lengths up the loaded flank and into the tooth."""
+        home, step = self.slide.home, 1e-3 * self.placing.gear.module
+        start, above, other = self.placing.in_tooth(self.number, [home, home + step, home], [1, 1, -1]) @ [1, 1j]
+        return complex((other - start) * abs(above - start) / (above - start))
 
     @cached_property
     def _columns(self) -> Array:
@@ -194,15 +202,18 @@ def _round(box: Indices, used: Mask) -> list[int]:
     return [column * used.shape[1] + row for column, row in edge if used[column, row]]
 
 
-def _triangles(polygon: list[int], points: Array) -> Indices:
-    """Of a convex polygon, some of whose corners are flat. The ear with the shortest diagonal is cut first."""
-    found = []
-    while len(polygon) > 3:
-        own = points[polygon] - points[polygon[0]]
-        before, after = np.roll(own, 1, axis=0), np.roll(own, -1, axis=0)
-        ears, whole = cross(own - before, after - own), cross(own, after).sum()
-        sound = (ears > 1e-9 * whole) & (ears < (1 - 1e-9) * whole)
-        ear = int(np.where(sound, np.linalg.norm(after - before, axis=1), np.inf).argmin())
-        found.append([polygon[ear - 1], polygon[ear], polygon[(ear + 1) % len(polygon)]])
-        polygon = polygon[:ear] + polygon[ear + 1 :]
-    return np.array([*found, polygon])
+def _triangles(polygon: list[int], points: Sequence[complex]) -> list[tuple[int, int, int]]:
+    """Of a convex polygon, some of whose corners are flat. Their widest angles are as narrow as they can be."""
+
+    @cache
+    def best(first: int, last: int) -> tuple[float, list[tuple[int, int, int]]]:
+        found = []
+        for apex in range(first + 1, last):
+            a, b, c = (points[polygon[own]] for own in (first, apex, last))
+            widest = max(abs(cmath.phase(ratio)) for ratio in ((b - a) / (c - a), (a - b) / (c - b), (a - c) / (b - c)))
+            (before, left), (after, right) = best(first, apex), best(apex, last)
+            own = polygon[first], polygon[apex], polygon[last]
+            found.append((before + after + 1 / (math.pi + 1e-9 - widest) ** 2, [*left, *right, own]))
+        return min(found, default=(0.0, []))
+
+    return best(0, len(polygon) - 1)[1]

@@ -13,8 +13,8 @@ from .grading import as_fine, first_touches
 from .solid_grading import SolidGrading, Window
 
 #: Across the line, in half-widths: the place, the scale and the radius of each disc of small elements.
-_WITHIN = [(at, 0.29, 0.35) for at in (-0.7, -0.26, 0.26, 0.7)]
-_BENEATH = (0.0, 0.36, 0.95)  # down to the largest shear
+_WITHIN = [(at, 0.25, 0.35) for at in (-0.7, -0.26, 0.26, 0.7)]
+_BENEATH = (0.0, 0.42, 1.3)  # down to the largest shear
 _EDGES = [(at, 0.16, 0.05) for at in (-0.95, 0.95)]
 _LINE, _TIP = 0.33, 0.16  # the scale along the line and at a free end of it, over its half-length
 _END = 2.0  # the scale at an end of the face that bears a load, over the half-width
