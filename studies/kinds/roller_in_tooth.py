@@ -122,6 +122,10 @@ class RollerInTooth(Dimensioned, RoundCase):
         return length, self.tooth.length or length
 
     @property
+    def _groove_depth(self) -> float:
+        return self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
+
+    @property
     def _slope(self) -> float:
         return math.tan(math.radians(self.tilt or 0))
 
@@ -139,7 +143,8 @@ class RollerInTooth(Dimensioned, RoundCase):
 
     def _section(self) -> Assembly:
         roller, tooth = self.roller, self.tooth
-        block = shapes.tooth(tooth.radius, tooth.groove_half_angle, tooth.width, tooth.depth)
+        flush = math.isclose(self._groove_depth, roller.radius, rel_tol=1e-8)  # its face would pass for a cut
+        block = shapes.tooth(tooth.radius, tooth.groove_half_angle * (1 - 1e-7 * flush), tooth.width, tooth.depth)
         push = Load("back", (0.0, self.line_load / 2), carrier=True)
         quarter = Assembly(
             parts={
@@ -192,8 +197,7 @@ class RollerInTooth(Dimensioned, RoundCase):
         return self.roller.crown_notes("roller")
 
     def own_warnings(self, fem: FemResult | None) -> list[str]:
-        groove_depth = self.tooth.radius * (1 - math.cos(math.radians(self.tooth.groove_half_angle)))
-        if 2 * (self.roller.radius - groove_depth) > ((fem.approach.value or 0) if fem and fem.approach else 0):
+        if 2 * (self.roller.radius - self._groove_depth) > ((fem.approach.value or 0) if fem and fem.approach else 0):
             return []
         return ["The faces of the two teeth would meet, which is not modelled. Lower tooth.groove_half_angle."]
 

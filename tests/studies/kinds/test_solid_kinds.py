@@ -265,3 +265,10 @@ def test_bad_input(name, overrides, message):
 
 def test_solids_have_their_own_default_tolerance():
     assert [read_case("cam-butt", {"dimension": number}).tolerance for number in (2, 3)] == [1e-3, 1e-2]
+
+
+def test_teeth_whose_faces_just_meet_are_warned_of():
+    keys = {"roller.radius": 5, "roller.bore_radius": 0, "tooth.radius": 10, "tooth.groove_half_angle": 60}
+    result = run("roller-in-tooth", overrides=keys | {"tolerance": 0.01})
+    assert result.fem.peak_pressure.value == pytest.approx(result.models["hertz"].peak_pressure, rel=0.01)
+    assert "faces of the two teeth would meet" in result.warnings[-1]
