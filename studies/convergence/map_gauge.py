@@ -32,7 +32,7 @@ _STIFFNESS = 1.3  # the relative error in pressure with layers or shear, over th
 _RIPPLE = 0.8  # that of any other, over the energy of its ripple
 # Every mesh is a little too stiff. Over the fourth power of the fineness away from the contact: the relative error in
 # pressure, times 1 − 2ν, and that in a displacement.
-_COARSE_FIELD, _COARSE_TRAVEL = 0.0013, 0.02
+_COARSE_FIELD, _COARSE_TRAVEL = 0.0013, 0.025
 _SHALLOW = 0.018  # the relative error of a peak of shear that lies one element deep; it falls as that depth squared
 _SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
 _PLACE = ("peak_across", "peak_along")
