@@ -69,7 +69,7 @@ class Roller:
         rough = solved(3 * math.sqrt(4 * self.line_load / (math.pi * self.modulus * curvature)), (61, 201))
         return solved(rough.across[rough.pressure.any(axis=1)].max() + 2 * rough.cell[0], cells)
 
-    def answer(self, cells: tuple[int, int] = (61, 4001)) -> dict[str, float]:
+    def answer(self, cells: tuple[int, int] = (41, 1601)) -> dict[str, float]:
         """Each quantity that the finite elements report, under its name."""
         found = self.on_half_space(cells)
         (start, end), top, heaviest = found.ends, int(found.ridge.argmax()), int(found.line_load.argmax())

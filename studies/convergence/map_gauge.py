@@ -34,6 +34,7 @@ _RIPPLE = 0.8  # that of any other, over the energy of its ripple
 # pressure, times 1 − 2ν, and that in a displacement.
 _COARSE_FIELD, _COARSE_TRAVEL = 0.0013, 0.025
 _SHALLOW = 0.018  # the relative error of a peak of shear that lies one element deep; it falls as that depth squared
+_BENEATH = 2  # the least relative error in the largest shear, over that in pressure
 _SPREAD = 0.6  # the relative error in how a line shares out its load, over that in pressure
 _PLACE = ("peak_across", "peak_along")
 _AROUND = np.stack(np.meshgrid(*[np.linspace(-1, 1, 9)] * 2), axis=-1).reshape(-1, 2)
@@ -94,6 +95,10 @@ class MapGauge(ExactGauge):
         first, *others = super().levels()
         travels = [own.name for own in self.assembly.quantities if own.order == 3 and own.name in first.values]
         least = {name: _COARSE_TRAVEL * self._far**4 * abs(first.values[name] or 0) for name in travels}
+        if shear := first.values.get("max_shear"):
+            least["max_shear"] = (
+                _BENEATH * shear * first.unevenness["peak_pressure"] / (first.values["peak_pressure"] or 1)
+            )
         more = {name: max(own, first.unevenness[name]) for name, own in least.items()} if self.assembly.plain else {}
         return [replace(first, unevenness=first.unevenness | more), *others]
 
