@@ -20,7 +20,8 @@ def _skip_scipys_manual(docscrape: ModuleType) -> None:
     """SciPy parses and rewrites hundreds of docstrings. It now finds them empty, as it does under `python -OO`."""
     if parser := getattr(docscrape, "FunctionDoc", None):
         parse = parser.__init__
-        parser.__init__ = lambda self, function, *_, **__: parse(self, function, doc="")
+        if "doc" in parse.__code__.co_varnames:
+            parser.__init__ = lambda self, function, *_, **__: parse(self, function, doc="")
 
 
 def _skip_matplotlibs_manual(artist: ModuleType) -> None:
