@@ -64,11 +64,15 @@ def shipped(cases: tuple[str, ...] = SHIPPED) -> None:
         print(f"| `{case}`, {fem['solver']} | {fem['dofs']:,} | {seconds:.0f} s | {memory / 1000:.1f} GB |", flush=True)
 
 
+def hobbed() -> None:
+    shipped(("worm-hobbed",))
+
+
 def solvers() -> None:
     os.environ["OSCULANT_SOLVER"] = "superlu"
     shipped(SHIPPED[:1])
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("hertz", "roller", "shipped", "solvers"):
-        {"hertz": hertz, "roller": roller, "shipped": shipped, "solvers": solvers}[part]()
+    for part in sys.argv[1:] or ("hertz", "roller", "shipped", "hobbed", "solvers"):
+        {"hertz": hertz, "roller": roller, "shipped": shipped, "hobbed": hobbed, "solvers": solvers}[part]()

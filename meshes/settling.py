@@ -9,13 +9,15 @@ from .curves import cross
 from .mesh import Mesh
 
 _QUARTERS = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
-_PUSH = 0.5
+_PUSH = 0.5  # of a bulge
+_LEAST, _EASE = 0.2, 0.8  # of a straight triangle's Jacobian, and of the bends of one that has less
 
 
 def settled(section: Mesh, points: Array) -> Array:
     """Each inner corner keeps its mean value coordinates (Floater's) among its neighbours in the drawn `section`.
 
     Within a convex outline, that turns no triangle over. Inner sides bend only as the outline beside them does.
+    Where that would nearly fold a triangle, all its sides are eased towards their chords, on the outline too.
     """
     size, corners = len(section.points), section.cells[:, :3]
     inner, is_corner = np.ones(size, dtype=bool), np.isin(np.arange(size), corners)
@@ -31,8 +33,24 @@ def settled(section: Mesh, points: Array) -> Array:
     bulges = np.where(inner[middles, None], 0, bends[middles]).reshape(chords.shape)
     bulges -= chords * (np.vecdot(bulges, chords) / np.vecdot(chords, chords))[..., None]
     np.add.at(bends, middles, inner[middles, None] * _PUSH * bulges.sum(axis=1).reshape(len(corners), 1, -1))
+    for _ in range(8):
+        if not (folding := _folding(section.cells, straight, bends)).any():
+            break
+        bends[np.unique(middles[folding])] *= _EASE
     planes = straight + bends
     return np.asarray(planes.reshape(size, -1, 3).swapaxes(0, 1).reshape(-1, 3))
+
+
+def _folding(cells: Indices, straight: Array, bends: Array) -> Mask:
+    """The triangles whose Jacobian comes near to nothing, close to a corner and in any section."""
+    corners, bent = (own.reshape(*own.shape[:2], -1, 3) for own in (straight[cells[:, :3]], bends[cells[:, 3:]]))
+    sides, found = corners[:, 1:] - corners[:, :1], np.zeros(len(cells), dtype=bool)
+    normals = np.cross(sides[:, 0], sides[:, 1])
+    for a, b, c in 0.075 + 0.775 * np.eye(3):  # barycentric
+        slopes = 4 * np.array([[a - b, c, -c], [-b, b, a - c]])
+        first, second = sides.swapaxes(0, 1) + np.einsum("dn,cnpi->dcpi", slopes, bent)
+        found |= (np.vecdot(np.cross(first, second), normals) < _LEAST * np.vecdot(normals, normals)).any(axis=1)
+    return found
 
 
 def _among_neighbours(drawn: Array, triangles: Indices, values: Array, free: Mask) -> Array:

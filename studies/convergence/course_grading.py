@@ -7,11 +7,12 @@ from ...meshes import Focus
 from ...meshes.arrays import Array
 from ...meshes.curves import as_point
 from ..kinds import Assembly
-from .solid_grading import SolidGrading
+from .solid_grading import SolidGrading, Window
 
 #: Across a line, in half-widths: the place, the scale and the radius of each disc of small elements.
 _FOLLOWED = [(place, 0.24, 0.3) for place in (-0.8, -0.3, 0.3, 0.8)] + [(0.0, 0.45, 1.1), (0.0, 1.3, 2.6)]
 _SHARING = [(0.0, 0.6, 0.8)]
+_ROOM = (2, 10)  # half-widths across and along, by which a window that stopped its contact is moved out
 
 
 class CourseGrading(SolidGrading):
@@ -29,15 +30,15 @@ class CourseGrading(SolidGrading):
         return cls(foci, {name: [] for name in assembly.parts}, windows)
 
     def after(self, assembly: Assembly, solution: Solution, fineness: float) -> "CourseGrading":
-        """Where a window stopped its contact, it is moved out by some half-widths."""
-        windows, held_in = [], False
+        """The same, but for any window that stopped its contact."""
+        windows, held_in = list[Window](), False
+        rooms = [own * assembly.rough_half_width for own in _ROOM]
         for pressure, window in zip(solution.maps, self.windows, strict=True):
             stopped = pressure.reaches("window")
             windows.append(
                 [
-                    (low - room * ((axis, 0) in stopped), high + room * ((axis, -1) in stopped))
+                    (low - rooms[axis] * ((axis, 0) in stopped), high + rooms[axis] * ((axis, -1) in stopped))
                     for axis, (low, high) in enumerate(window)
-                    for room in [(2, 10)[axis] * assembly.rough_half_width]
                 ]
             )
             held_in |= bool(stopped)

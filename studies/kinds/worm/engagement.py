@@ -10,7 +10,7 @@ from ....analytic.materials import Material, contact_modulus
 from ....analytic.worm import ContactLine, WormGear
 from ....fem import Load, Support
 from ....meshes import Focus, MeshingError, Sweep
-from ....meshes.arrays import Array, Mask
+from ....meshes.arrays import Array, Indices, Mask
 from ....meshes.shapes.comb import Comb
 from ....meshes.shapes.hobbed import HobbedTeeth
 from ....meshes.shapes.worm_pairs import ToothPair
@@ -67,9 +67,9 @@ class Engagement:
             line, lengths = self.line(pair), self._lengths(pair)
             slide = self.gear.sliding_velocity(line.points)
             tractions = line.normals + self.friction * slide / np.linalg.norm(slide, axis=1, keepdims=True)
-            force += lengths @ tractions[:, 0]
-            torque -= lengths @ np.cross(line.points + self._pitch_point, tractions)[:, 0]
-        return float(self.torque / torque), float(self.torque * force / torque)
+            force += float(lengths @ tractions[:, 0])
+            torque -= float(lengths @ np.cross(line.points + self._pitch_point, tractions)[:, 0])
+        return self.torque / torque, self.torque * force / torque
 
     @property
     def reach(self) -> float:
@@ -153,7 +153,7 @@ class Engagement:
         steps[[0, -1]] /= 2
         return np.where(on_line, steps / self.line(pair).tangents[:, 2], 0)
 
-    def _near(self, pair: ToothPair) -> Array:
+    def _near(self, pair: ToothPair) -> Indices:
         """The numbers of the planes in which it may touch."""
         return np.flatnonzero(pair.gap < self.reach)
 

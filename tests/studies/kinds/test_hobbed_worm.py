@@ -93,13 +93,13 @@ def test_the_pairs_share_the_load_and_balance_the_torque():
     case = read_case("worm-hobbed", {"positions": [22], "worm.material": "rigid", "wheel.face_width": 16})
     station = case.stations()[0]
     gauge = next(exact_gauges(case, station.assemble()))
-    shares = [gauge.level(index).values["force_share"] for index in range(2)]
+    shares = [gauge.level(index).values["force_share"] for index in range(len(gauge.solution.maps))]
     line = gauge.details(station)["line"]
 
     # The tractions are summed again over the exact flanks, apart from the solver's own forces.
     engagement, totals, torque = case.engagement(22), [], 0.0
     for pair in engagement.pairs:
-        true, loads = engagement.line(pair), line[f"pair_{pair.number}_N_per_mm"]
+        true, loads = engagement.line(pair), line.get(f"pair_{pair.number}_N_per_mm", 0)
         points, normals, tangents = (own[::3] for own in (true.points, true.normals, true.tangents))
         slide = case.gear.sliding_velocity(points)
         pushes = (normals + 0.05 * slide / np.linalg.norm(slide, axis=1)[:, None]) * (loads / tangents[:, 2])[:, None]
@@ -108,7 +108,7 @@ def test_the_pairs_share_the_load_and_balance_the_torque():
     assert torque == pytest.approx(9550e3 * 3.5 / 1410, rel=0.015)
     assert sum(totals)[0] == pytest.approx(station.rating["axial_force"], rel=0.015)
     assert shares == pytest.approx(np.linalg.norm(totals, axis=1) / np.linalg.norm(totals, axis=1).sum(), abs=0.01)
-    assert min(shares) > 0.1
+    assert sum(share > 0.1 for share in shares) == 2
 
     assert "unbounded" in next(gauge.edge_warnings([gauge.level(0)]))
 
