@@ -13,15 +13,10 @@ from .._errors import CaseError
 from ..kinds import Assembly, Case
 from ..kinds.assembly import Drawn, Remeshed, Subdivided, Toothed
 from . import memory
-from .course_gauge import CourseGauge
-from .course_grading import CourseGrading
 from .curve_gauge import CurveGauge
 from .error_bar import FEWEST_LEVELS
 from .exact_gauge import ExactGauge
-from .face_gauge import FaceGauge
-from .face_grading import FaceGrading
 from .grading import Grading
-from .map_gauge import MapGauge
 from .revolved_gauge import RevolvedGauge
 from .solid_grading import COARSEST, SolidGrading, far_pace, paced
 
@@ -71,7 +66,7 @@ class Scheme:
 def require_memory(case: Case, assembly: Assembly) -> None:
     """Refuse solids whose last mesh, as far as the tolerance lets it be foreseen, would not fit."""
     scheme = Scheme.of(assembly)
-    grading = _solid_grading(assembly).first(assembly, scheme.coarsest)
+    grading = _solid_way(assembly)[0].first(assembly, scheme.coarsest)
     fineness = scheme.coarsest / scheme.step ** (scheme.fewest - 1)
     counts = [
         _per_node(assembly)
@@ -97,8 +92,7 @@ def require_memory(case: Case, assembly: Assembly) -> None:
 def exact_gauges(case: Case, assembly: Assembly) -> Iterator[ExactGauge]:
     """One for each of its `solutions`."""
     if not isinstance(assembly, Drawn):
-        gauge: type[ExactGauge] = MapGauge if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
-        gauge = FaceGauge if isinstance(assembly, Toothed) else CourseGauge if assembly.contacts[0].course else gauge
+        gauge = _solid_way(assembly)[1] if assembly.solid else RevolvedGauge if assembly.revolved else CurveGauge
         yield from (gauge(assembly, solution, fineness) for solution, (fineness, _) in _graded(case, assembly))
         return
     from .drawing_gauge import DrawingGauge
@@ -149,7 +143,7 @@ def _graded(
     """Each with its fineness and its grading. They may start from those of another."""
     scheme = Scheme.of(assembly)
     fineness = fineness or scheme.coarsest
-    grading = grading or (_solid_grading(assembly) if assembly.solid else Grading).first(assembly, fineness)
+    grading = grading or (_solid_way(assembly)[0] if assembly.solid else Grading).first(assembly, fineness)
     while True:
         for attempt in range(MOST_REMESHES):
             solution = _solve(case, assembly, fineness, grading)
@@ -165,10 +159,17 @@ def _graded(
         grading = grading.after(assembly, solution, fineness)
 
 
-def _solid_grading(assembly: Assembly) -> type[SolidGrading]:
+def _solid_way(assembly: Assembly) -> tuple[type[SolidGrading], type[ExactGauge]]:
+    """How solids are graded and read. A plane case does not wait for these to load."""
+    from .course_gauge import CourseGauge
+    from .course_grading import CourseGrading
+    from .face_gauge import FaceGauge
+    from .face_grading import FaceGrading
+    from .map_gauge import MapGauge
+
     if assembly.contacts[0].course:
-        return CourseGrading
-    return FaceGrading if isinstance(assembly, Toothed) else SolidGrading
+        return CourseGrading, CourseGauge
+    return (FaceGrading, FaceGauge) if isinstance(assembly, Toothed) else (SolidGrading, MapGauge)
 
 
 def _per_node(assembly: Assembly) -> float:
