@@ -10,7 +10,7 @@ from osculant.studies import Result, run
 
 SPUR = {"helix_angle": 0, "misalignment": 0, "positions": [0], "pinion.lead_crown": 0}
 SHARP = {"pinion.tip_relief": 0, "wheel.tip_relief": 0}
-NARROW = {"face_width": 12, "torque": "80 N*m"}
+NARROW = {"face_width": 9, "torque": "60 N*m"}
 _COMPARED = ("peak_pressure", "peak_along", "face_load_factor", "transmission_error", "pinion_root_stress")
 
 
@@ -78,15 +78,14 @@ def helical() -> None:
 
 def misaligned() -> None:
     """Straight spur teeth beside ISO's face load factor, at the pitch point, where one pair bears all."""
-    for misalignment in (0.01, -0.01):
-        result = solved(SPUR | SHARP | {"misalignment": misalignment})
-        show(result, *_COMPARED)
-        print(f"  ISO's factor {result.rating['iso_face_load_factor']:.4g}")
+    result = solved(SPUR | SHARP | {"misalignment": -0.01})
+    show(result, *_COMPARED)
+    print(f"  ISO's factor {result.rating['iso_face_load_factor']:.4g}")
 
 
 def hands() -> None:
-    """A narrow pair: right-handed, its mirror image, and left-handed alone."""
-    for helix, misalignment in ((20, 0.006), (-20, -0.006), (-20, 0.006)):
+    """A narrow pair, and its mirror image: the other hand under the other misalignment."""
+    for helix, misalignment in ((20, 0.006), (-20, -0.006)):
         show(solved(NARROW | {"helix_angle": helix, "misalignment": misalignment}), *_COMPARED)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...fem import Solution
 from ...fem.solved_contact import SurfaceContact
-from ...meshes.arrays import Array
+from ...meshes.arrays import Array, grid_of
 from .._quantities import Reading
 from ..kinds import Station
 from ..kinds.assembly import Toothed
@@ -135,6 +135,16 @@ class FaceGauge(MapGauge):
                     f"Pair {number:+d} {found}, but its mesh is only fine enough to share the load. To follow it, "
                     f"add {number:+d} base pitch{'es' * (abs(number) > 1)} to the position."
                 )
+
+    def footprint(self, index: int, body: str) -> tuple[Array, float]:
+        """A pair that only shares the load may lie within one element, and so have no extent of its own."""
+        if not index:
+            return super().footprint(index, body)
+        pressure = self.solution.maps[index]
+        steps = (np.linspace(own[:-1], own[1:], n).ravel() for own, n in zip(pressure.breaks, (5, 25), strict=True))
+        positions = grid_of(list(steps)).reshape(-1, 2)
+        values = pressure(positions)
+        return pressure.point(positions[values >= values.max() / 100], body), self.assembly.rough_half_width
 
     def _end(self, index: int) -> tuple[str, str]:
         if any(axis for axis, _ in self.solution.maps[index].reaches("edge")):

@@ -1,6 +1,7 @@
 """The grading of gear teeth. It follows one pair, and the others keep the elements that their outlines give them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _BENEATH = (0.0, 0.42, 1.3)  # down to the largest shear
 _EDGES = [(at, 0.16, 0.05) for at in (-0.95, 0.95)]
 _LINE, _TIP = 0.33, 0.16  # the scale along the line and at a free end of it, over its half-length
 _END = 2.0  # the scale at an end of the face that bears a load, over the half-width
+_LENIENT = 1.4  # how much coarser than usual a line's ends may be, before it is meshed again
 _SHRINKING = 4  # where that end may be singular, the scale falls as this power of the fineness
 
 
@@ -44,9 +46,12 @@ class FaceGrading(SolidGrading):
         return FaceGrading(*_foci(assembly, np.array([across, along]), fineness), windows, any(stops))
 
     def covers(self, wanted: SolidGrading) -> bool:
-        """The edges are only wished for, since each mesh is dear. The next one has them where this one found them."""
+        """Each mesh is dear, so the edges across are only wished for. The next has them where this one found them."""
         middles = {name: own[: len(_WITHIN)] for name, own in wanted.foci.items()}
-        lines = {name: own[:1] for name, own in wanted.layer_foci.items()}
+        lines = {
+            name: [line, *(replace(end, scale=_LENIENT * end.scale) for end in ends)]
+            for name, (line, *ends) in wanted.layer_foci.items()
+        }
         return as_fine(self.foci, middles) and as_fine(self.layer_foci, lines) and not wanted.held_in
 
 
