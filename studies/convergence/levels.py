@@ -60,7 +60,9 @@ class Scheme:
             return Scheme(1.0, 1.25, 4, (2, 3), 0.02, 0, 2)
         # One more mesh of several teeth would triple the time, so it goes only to an end that may be singular.
         more = 0 if isinstance(assembly, Toothed) and assembly.square_ends else 1
-        return Scheme(COARSEST, 1.25, 4, (2, 3), 0.02, more, 2 if assembly.plain else FEWEST_LEVELS, far_pace(assembly))
+        # A stress at a bore or in a bend settles slowly, and a third mesh shows its trend.
+        quick = assembly.plain and all(own.at_edge or own.target != "stress" for own in assembly.quantities)
+        return Scheme(COARSEST, 1.25, 4, (2, 3), 0.02, more, 2 if quick else FEWEST_LEVELS, far_pace(assembly))
 
 
 def require_memory(case: Case, assembly: Assembly) -> None:

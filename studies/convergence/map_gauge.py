@@ -27,7 +27,7 @@ from .tables import solid_tables
 _PLACING, _DEPTH_PLACING = 0.11, 0.04  # the fraction of an element to within which an edge is placed, and a depth
 _LAYERED_PLACING = 0.2  # the same for an edge on a layered body
 _TIP, _BEARING = 0.3, 0.02  # the same for the tip of a line whose load falls steeply, and for an end that bears a load
-_STEEP = (0.45, 0.6)  # the load one element from a tip, over that three from it: about a parabola's, and a steep one's
+_STEEP = (0.38, 0.5)  # the load one element from a tip, over that three from it: about a parabola's, and a steep one's
 _STIFFNESS = 1.3  # the relative error in pressure with layers or shear, over the cube of an element in half-widths
 _RIPPLE = 0.8  # that of any other, over the energy of its ripple
 # Every mesh is a little too stiff. Over the fourth power of the fineness away from the contact: the relative error in

@@ -104,7 +104,7 @@ class Segment:
             ends = float(self.lengths[0]), float(self.lengths[-1])
             sweeps[name] = Sweep(*ends, partial(_from, touch, place), gear.worm_pitch_radius / 4)
             # No stress is read at the roots, so their elements need only follow the fillets.
-            roots = [Focus(focus.centre, 0.6 * gear.module) for focus in outline.foci]
+            roots = [Focus(focus.centre, focus.scale) for focus in outline.foci]
             outlines[name] = replace(outline, foci=roots).placed(Placement(np.eye(2), touch))
 
         slide = gear.sliding_velocity(line.points)

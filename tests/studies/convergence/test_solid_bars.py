@@ -84,6 +84,12 @@ def test_layers_and_sticking_take_three_meshes(keys):
     assert Scheme.of(case.in_layers(case.stations()[0]).assemble()).fewest == 3
 
 
+def test_a_hollow_roller_takes_three_meshes():
+    keys = {"dimension": 3, "roller.length": 20}
+    bores = (read_case("roller-in-tooth", keys | {"roller.bore_radius": own}).stations()[0] for own in (0, 7))
+    assert [Scheme.of(own.assemble()).fewest for own in bores] == [2, 3]
+
+
 def test_the_bound_on_a_far_cut_is_above_what_holding_it_changes():
     assembly, solution = first_mesh("ball-in-raceway", {"body1.material": "rigid"})
 
