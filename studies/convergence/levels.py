@@ -58,7 +58,7 @@ class Scheme:
             return Scheme(0.5, 1.5, 2, (5, 5), 0, 2)
         if assembly.contacts[0].course:  # several teeth are large, so they start coarser, but for their lines
             return Scheme(1.0, 1.25, 4, (2, 3), 0.02, 0, 2)
-        # One more mesh of several teeth would triple the time, so it goes only to an end that may be singular.
+        # A fourth mesh of several teeth is so dear that it goes only to an end that may be singular.
         more = 0 if isinstance(assembly, Toothed) and assembly.square_ends else 1
         # A stress at a bore or in a bend settles slowly, and a third mesh shows its trend.
         quick = assembly.plain and all(own.at_edge or own.target != "stress" for own in assembly.quantities)
