@@ -1,18 +1,20 @@
-"""Contact, wear and life of two worms by the Chernets method, and a test of its assumption about curvature."""
+"""Contact, wear and life of two worms by the Chernets method, and tests of what it assumes of curvature and load."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from ...analytic.worm import FlankContact
 from ...meshes.arrays import Array
-from .._result import Finding
+from .._result import Estimate, Finding
 from ..kinds.case_file import read_case, read_table
 from ..kinds.worm.flank import WormFlank
+from ..output.wording import rounded
 from ..pictures.colours import SERIES
 from ..pictures.figures import Figures, chart, legend_below
 from ..sweeps.store import Point
-from ._base import Row, Solve, Study, column, percent
+from ._base import Row, Solve, Study, column, estimates, percent, where
 
 _PLOTTED = (
     "peak_pressure",
@@ -25,6 +27,8 @@ _PLOTTED = (
     "sliding_speed",
 )
 _ENDS = [18, 26]
+# Worm radii, a third of a pitch apart in the mesh, and their tolerances. Beside the thread's tip a peak settles slowly.
+_HOBBED = {22: 0.01, 24: 0.01, 26: 0.04}
 _PAPERS_RADII = {"profile": "involute", "worm.radii": "inf", "wheel.radii": [66, 20]}
 # Worn over new radius, new over worn pressure, and worn over new wear rate, at the two ends.
 _PRINTED = {
@@ -35,7 +39,13 @@ _PRINTED = {
 
 def _explore(solve: Solve, quick: bool) -> None:
     keys = {"wear.simulate": True} | ({"positions": [18, 24], "tolerance": 0.02} if quick else {})
-    solve([Point({"profile": name}, read_table("worm-flank", keys), {"profile": name}) for name in _PRINTED])
+    solve([_point("worm-flank", keys, name, "sections") for name in _PRINTED])
+    for x in () if quick else _HOBBED:  # one at a time, since each takes every core and much memory
+        solve([_point("worm-hobbed", {"positions": [x], "tolerance": _HOBBED[x]}, "archimedean", "hobbed")])
+
+
+def _point(case: str, keys: dict[str, Any], profile: str, teeth: str) -> Point:
+    return Point({"profile": profile, "teeth": teeth}, read_table(case, keys), {"profile": profile})
 
 
 def _along(row: Row, name: str) -> Array:
@@ -138,13 +148,44 @@ def _life(rows: list[Row]) -> Finding:
     return Finding(question="How long does the wheel last?", answer=answer, table=table)
 
 
+def _sharing(rows: list[Row]) -> Finding:
+    case = _case({})
+    assert case.wear is not None
+    table = [["Radius x", "Pairs touching", "Share", "Mid-plane load", "Its pressure", "Peak", "Method's pressure"]]
+    names = ("force_share", "centre_line_load", "centre_pressure", "peak_pressure")
+    found = np.array([estimates(rows, f"fem.{name}") for name in names])
+    method = column(rows, "models.hertz.peak_pressure")
+    for row, own, pressure in zip(rows, found.transpose(2, 0, 1), method, strict=True):
+        pairs = sum(bool(share) for name, share in row.items() if re.fullmatch(r"contacts\.\d+\.share", name))
+        cells = (" ".join(rounded(Estimate(value=value, error=error))) for value, error in own)
+        table.append([f"{row['position']:g}", str(pairs), *cells, f"{pressure:.1f}"])
+
+    def span(values: Array) -> str:
+        return f"{values.min():.2f} to {values.max():.2f}"
+
+    loads = found[1, 0] / case.line_load
+    answer = (
+        f"The method gives each of {case.pairs_in_mesh:g} pairs an equal share, and {case.line_load:.1f} N/mm all "
+        f"along. On the new hobbed wheel the pair at each position takes {span(found[0, 0])} of the load. Its load in "
+        f"the mid-plane is {span(loads)} times the method's, so by the method's own law it begins to wear there "
+        f"{span(loads ** ((1 + case.wear.exponent) / 2))} times as fast. Clear of the tips and the ends, its peak is "
+        f"{span(found[3, 0] / method)} times the method's pressure. On those sharp edges it is unbounded."
+    )
+    return Finding(question="Do the pairs share the load equally and evenly?", answer=answer, table=table)
+
+
+def _sections(rows: list[Row]) -> list[Row]:
+    return [row for row in where(rows, teeth="sections") if "points.0.position" in row]
+
+
 def _findings(rows: list[Row]) -> list[Finding]:
-    rows = [row for row in rows if "points.0.position" in row]
-    return [_papers_figures(), _hertz_on_teeth(rows), _curvature_factor(rows), _life(rows)]
+    plane, hobbed = _sections(rows), where(rows, teeth="hobbed", status="ok")
+    findings = [_papers_figures(), _hertz_on_teeth(plane), _curvature_factor(plane), _life(plane)]
+    return [*findings, _sharing(hobbed)] if hobbed else findings
 
 
 def _draw(rows: list[Row]) -> Figures:
-    rows = [row for row in rows if "points.0.position" in row]
+    rows = _sections(rows)
     for row in rows:
         figure, panels = chart(8, across=4, size=(13, 7), sharex=True)
         x = _along(row, "position")
@@ -185,8 +226,9 @@ _EIGHT = (
     "radius is the one that Hertz would need to give that contact."
 )
 STUDY = Study(
-    summary="Contact, wear and life of a worm wheel, and a test of how wear changes its curvature.",
-    setting="The shipped worm-flank case, with an Archimedean and with an involute worm, worn to 0.5 mm.",
+    summary="Contact, wear and life of a worm wheel, how wear changes its curvature, and how its teeth share the load.",
+    setting="The shipped worm-flank case, with an Archimedean and with an involute worm, worn to 0.5 mm. "
+    "Unless the study is quick, the new Archimedean worm also meets its hobbed wheel in three dimensions.",
     captions={
         "archimedean.png": _EIGHT,
         "involute.png": _EIGHT,
