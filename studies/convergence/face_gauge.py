@@ -66,7 +66,7 @@ class FaceGauge(MapGauge):
             return [first, *others]
         doubt = _SHARING * self.fineness**2 * lengths[0] * lengths[1:].sum() / lengths.sum() ** 2
         unevenness = dict(first.unevenness)
-        for name in _FEEL_THE_SHARE.keys() & unevenness:
+        for name in _FEEL_THE_SHARE.keys() & first.values.keys():
             share = doubt * (power * forces.sum() / forces[0] if (power := _FEEL_THE_SHARE[name]) else 1)
             unevenness[name] = float(np.hypot(unevenness[name], share * (first.values[name] or 0)))
         return [replace(first, unevenness=unevenness), *others]
