@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
-from ..curves import Arc, Placed, Placement, Point, as_point
+from ..curves import Arc, Curve, Placed, Placement, Point, as_point
 from ..outline import Focus, Outline, Side
 
 DEDENDUM = 1.2  # modules
@@ -83,7 +83,7 @@ class Comb:
         flank = Arc.line(as_point(top), as_point(foot))
         fillet = Arc.line(as_point(foot), (foot[0] + _FILLET * m, 0.0))
         mirror = Placement.reflection(0, -pitch / 4)
-        tooth = [Placed(fillet, mirror, backwards=True), Placed(flank, mirror, backwards=True)]
+        tooth: list[Curve] = [Placed(fillet, mirror, backwards=True), Placed(flank, mirror, backwards=True)]
         sides, foci, last = [], [], as_point(((numbers[0] - 1.5) * pitch, 0.0))
         for number in numbers:
             moved = Placement(np.eye(2), target=(number * pitch, 0.0))

@@ -29,5 +29,6 @@ class Course:
     @property
     def stretches(self) -> list[tuple[float, float]]:
         """The positions between which it is clear."""
-        bounds = np.flatnonzero(np.diff(np.pad(self.clear, 1))).reshape(-1, 2) - [0, 1]
-        return [(float(first), float(last)) for first, last in self.along[bounds] if last > first]
+        changes = np.flatnonzero(np.diff(np.pad(self.clear, 1)))
+        bounds = zip(self.along[changes[::2]], self.along[changes[1::2] - 1], strict=True)
+        return [(float(first), float(last)) for first, last in bounds if last > first]
