@@ -94,7 +94,9 @@ def _fit(breaks: Array, top: int, mirrored: list[int]) -> tuple[NDArray[np.intp]
     places = np.concatenate([own, *(2 * breaks[end] - own for end in mirrored)])
     reach = np.diff(breaks)[top // 2]
     offsets = (places - own[top]) / reach
-    taken = np.argsort(np.abs(offsets))[:_FITTED]
+    # Beside much smaller elements the nearest points all lie on one side, and the fit would run wild on the other.
+    ranks = np.argsort(np.argsort(places))
+    taken = np.lexsort((np.abs(offsets), np.abs(ranks - ranks[top]) > 2))[:_FITTED]
     terms = min(_DEGREE + 1, len(taken))
     trials = (np.clip(own[top] + reach * np.linspace(-1, 1, 81), breaks[0], breaks[-1]) - own[top]) / reach
     basis = np.vander(offsets[taken], terms)

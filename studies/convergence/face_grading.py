@@ -18,7 +18,7 @@ _WITHIN = [(at, 0.25, 0.35) for at in (-0.7, -0.26, 0.26, 0.7)]
 _BENEATH = (0.0, 0.42, 1.3)  # down to the largest shear
 _EDGES = [(at, 0.16, 0.05) for at in (-0.95, 0.95)]
 _LINE, _TIP = 0.33, 0.16  # the scale along the line and at a free end of it, over its half-length
-_END = 2.0  # the scale at an end of the face that bears a load, over the half-width
+_END = 0.6  # the scale at an end of the face that bears a load, over the half-width
 _LENIENT = 1.4  # how much coarser than usual a line's ends may be, before it is meshed again
 _SHRINKING = 4  # where that end may be singular, the scale falls as this power of the fineness
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from osculant.fem import solve
+from osculant.fem.bodies._elements import GAUSS
 from osculant.fem.coupling._clipping import overlap_quadrature
+from osculant.fem.stresses._free_surface import _fit
 from osculant.studies import run
 from osculant.studies.convergence.cut import cut_doubt
 from osculant.studies.convergence.error_bar import error_bars
@@ -110,3 +112,11 @@ def test_overlaps_with_a_grid_integrate_a_quartic_exactly(corners):
     (nodes, shares), sides = np.polynomial.legendre.leggauss(4), np.roll(corners, -1, axis=0) - corners
     x, y = (corners + sides * (1 + nodes[:, None, None]) / 2).T
     assert weights @ np.prod(points**2, axis=1) == pytest.approx(sides[:, 1] @ (x**3 * y**2 / 3) @ shares / 2, rel=1e-12)
+
+
+def test_a_free_surfaces_peak_beside_much_smaller_elements_is_not_overshot():
+    breaks = np.cumsum([0, 0.05, 0.1, 0.3, 3.0, 3.7, 3.7])
+    places = (breaks[:-1, None] + np.diff(breaks)[:, None] * GAUSS).ravel()
+    values = 1 - 0.3 * np.exp(-places / 0.3) - 0.02 * places
+    taken, _, at_trials = _fit(breaks, int(values.argmax()), [])
+    assert (at_trials @ values[taken]).max() == pytest.approx(values.max(), rel=0.1)
