@@ -115,7 +115,7 @@ class Assembly:
 
     @property
     def plain(self) -> bool:
-        """Whether nothing sticks, no part has layers or a strength, and the meshes follow the contact that they find."""
+        """Whether nothing sticks, no part has layers or a strength, and the meshes follow the contact as found."""
         return not (self.sticks or self.contacts[0].course or any(part.skin for part in self.parts.values()))
 
     @property

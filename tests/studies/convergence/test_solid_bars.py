@@ -111,7 +111,9 @@ def test_overlaps_with_a_grid_integrate_a_quartic_exactly(corners):
     # By Green's theorem, ∫∫ x²y² dA = ∮ x³y²/3 dy.
     (nodes, shares), sides = np.polynomial.legendre.leggauss(4), np.roll(corners, -1, axis=0) - corners
     x, y = (corners + sides * (1 + nodes[:, None, None]) / 2).T
-    assert weights @ np.prod(points**2, axis=1) == pytest.approx(sides[:, 1] @ (x**3 * y**2 / 3) @ shares / 2, rel=1e-12)
+    assert weights @ np.prod(points**2, axis=1) == pytest.approx(
+        sides[:, 1] @ (x**3 * y**2 / 3) @ shares / 2, rel=1e-12
+    )
 
 
 def test_a_free_surfaces_peak_beside_much_smaller_elements_is_not_overshot():
