@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from ...meshes.arrays import Array
 from ...meshes.curves import cross
 
+_UPRIGHT = 0.9  # of the box round it, which a quadrilateral fills if it follows the grid
+
 
 def overlap_quadrature(polygons: Array, breaks: Sequence[Array]) -> tuple[Array, Array]:
-    """Points and weights that are exact, on each overlap, to the fourth degree. `polygons` is (count, corner, 2).
+    """Points and weights that are exact, on each overlap, to the sixth degree. `polygons` is (count, corner, 2).
 
-    On a rectangle that follows the grid, they are so to the fifth in each direction.
+    On one that nearly follows the grid they are exact to the fourth, and on a rectangle to the fifth each way.
     """
     for axis, lines in enumerate(breaks):
         first = np.maximum(np.searchsorted(lines, polygons[..., axis].min(axis=1), "right") - 1, 0)
@@ -45,18 +47,23 @@ def pair_quadrature(first: Array, second: Array, degree: int) -> tuple[Array, Ar
 
 
 def _quadrilaterals(polygons: Array, negligible: float) -> tuple[Array, Array]:
-    """Gauss's nine points on each of a fan of them. That takes far fewer points than a fan of triangles does."""
+    """Gauss's points on each of a fan of them. That takes far fewer points than a fan of triangles does."""
     count = polygons.shape[1]
-    corners = np.minimum(np.arange(1, count - 1, 2)[:, None] + np.arange(3), count - 1)
-    first, far, last = np.moveaxis(polygons[:, corners] - polygons[:, :1, None], 2, 0)
-    kept = np.abs(cross(far, last - first)) > negligible
-    first, far, last = first[kept, None], far[kept, None], last[kept, None]
-    nodes, weights = np.polynomial.legendre.leggauss(3)
-    u, v = (own.reshape(-1, 1) for own in np.meshgrid(*[(1 + nodes) / 2] * 2))
-    warp = far - first - last
-    points = polygons[np.nonzero(kept)[0], :1] + u * first + v * last + u * v * warp
-    areas = np.abs(cross(first + v * warp, last + u * warp))
-    return points.reshape(-1, 2), (areas * np.outer(weights, weights).ravel() / 4).ravel()
+    corners = polygons[:, np.minimum(np.arange(1, count - 1, 2)[:, None] + np.arange(3), count - 1)]
+    arms = corners - polygons[:, :1, None]
+    areas = np.abs(cross(arms[:, :, 1], arms[:, :, 2] - arms[:, :, 0])) / 2
+    upright = areas > _UPRIGHT * np.prod(np.maximum(arms.max(axis=2), 0) - np.minimum(arms.min(axis=2), 0), axis=-1)
+    points, weights = [], []
+    for order, kept in ((3, upright & (areas > negligible)), (4, ~upright & (areas > negligible))):
+        first, far, last = np.split(arms[kept], 3, axis=1)
+        nodes, shares = np.polynomial.legendre.leggauss(order)
+        u, v = (own.reshape(-1, 1) for own in np.meshgrid(*[(1 + nodes) / 2] * 2))
+        warp = far - first - last
+        points.append((polygons[np.nonzero(kept)[0], :1] + u * first + v * last + u * v * warp).reshape(-1, 2))
+        weights.append(
+            (np.abs(cross(first + v * warp, last + u * warp)) * np.outer(shares, shares).ravel() / 4).ravel()
+        )
+    return np.vstack(points), np.concatenate(weights)
 
 
 def _fan(polygons: Array, negligible: Array | float, degree: int) -> tuple[Array, Array, NDArray[np.intp]]:

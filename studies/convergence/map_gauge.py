@@ -56,7 +56,8 @@ class MapGauge(ExactGauge):
             for axis in (0, 1)
         ]
         stiffness = _STIFFNESS * (pressure.element_size(0, place[0]) / halves[0]) ** 3
-        least = _RIPPLE * pressure.ripple + self._too_stiff if assembly.plain else stiffness
+        shared = 0 if assembly.rough_half_length else _SPREAD * stiffness / 2  # a line's pressure goes as √load
+        least = _RIPPLE * pressure.ripple + self._too_stiff + shared if assembly.plain else stiffness
         centre_pressure = float(pressure([0, 0]))
         readings: dict[str, Reading] = {
             "peak_pressure": (peak, max(least * peak, pressure.flattening(place))),

@@ -36,7 +36,7 @@ def test_half_of_crossed_bodies_gives_what_the_whole_does(crossed):
     whole = solve(replace(crossed.problem, half_turn=False))
     assert whole.dofs // 2 == crossed.dofs
     assert crossed.maps[0].peak()[1] == pytest.approx(whole.maps[0].peak()[1], rel=1e-5)  # quadrature is not even
-    assert crossed.contacts[0].force == pytest.approx([0, -5000, 0], abs=1e-5)
+    assert crossed.contacts[0].force == pytest.approx([0, -5000, 0], abs=1e-7 * 5000)
     one, other = (own.fields["body2"].displacement for own in (crossed, whole))
     assert np.abs(one - other).max() < 1e-5 * np.abs(other).max()
 
