@@ -102,7 +102,7 @@ def test_a_helical_pairs_pressure_and_drag_balance_the_torque(two_helical_pairs)
     base, helix = case.pair.base_radii[0], np.radians(case.pair.base_helix_angle)
     torques = []
     for number, pressure in zip(gauge.assembly.numbers, gauge.solution.maps, strict=True):
-        along = np.linspace(*pressure.breaks[1][[0, -1]], 41)
+        along = np.unique(np.linspace(pressure.breaks[1][:-1], pressure.breaks[1][1:], 6))  # the load falls at an end
         loads = np.array([pressure.section(place)[0] for place in along])
         z = pressure.point(np.column_stack([0 * along, along]), "pinion")[:, 2] - np.mean(gauge.assembly.face)
         x = 4.6 + number * case.pair.base_pitch - z * np.tan(helix)
