@@ -95,13 +95,8 @@ class PressureMap:
 
         It is the energy of the error that the edge leaves, and a smooth reading is wrong by about as much.
         """
-        nodes, weights = np.polynomial.legendre.leggauss(3)
-        halves = [np.diff(breaks)[:, None] / 2 for breaks in self.breaks]
-        grid = grid_of(
-            [(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(self.breaks, halves, strict=True)]
-        )
-        areas, smooth = np.outer(*(half * weights for half in halves)), self._smooth(grid)
-        raw = scipy.interpolate.NdBSpline(tuple(self._layout.knots), self._coefficients, 2)(grid)
+        grid, areas = gauss_grid(self.breaks, 3)
+        smooth, raw = self._smooth(grid), with_ripple(self, grid)
         return float(np.sum(areas * (raw - smooth) ** 2) / (np.sum(areas * smooth**2) or 1))
 
     def coordinates(self, positions: ArrayLike, body: str) -> Array:
@@ -217,6 +212,19 @@ class PressureMap:
             if self.ends[axis][side] == "mirror":
                 edges[side] = 2 * breaks[side] - edges[-1 - side]
         return edges[0], edges[1]
+
+
+def with_ripple(pressure: PressureMap, positions: Array) -> Array:
+    """As it was solved, and so with its exact resultant. The positions must lie within its `breaks`."""
+    return np.asarray(scipy.interpolate.NdBSpline(tuple(pressure._layout.knots), pressure._coefficients, 2)(positions))
+
+
+def gauss_grid(breaks: Sequence[Array], count: int) -> tuple[Array, Array]:
+    """A grid of so many Gauss points each way in every element, and the area that each stands for."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    halves = [np.diff(own)[:, None] / 2 for own in breaks]
+    lines = [(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(breaks, halves, strict=True)]
+    return grid_of(lines), np.outer(*(half * weights for half in halves))
 
 
 def _edge_of_known_power(profile: "scipy.interpolate.BSpline", towards: Array, power: float) -> float:

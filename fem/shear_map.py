@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..meshes.arrays import Array, Mask, grid_of, limits
 from ._stick_outline import Outline
-from .pressure_map import Layout, PressureMap
+from .pressure_map import Layout, PressureMap, gauss_grid
 
 _AT_LIMIT = 1e-7  # of the highest pressure: less reserve than this is round-off
 _SHORT = 0.3  # of an element: by about this much, the splines that stick fall short of the zone's edge
@@ -142,10 +142,7 @@ class ShearMap:
 
     def samples(self, count: int) -> tuple[Array, Array]:
         """A grid of so many Gauss points each way in every element, and the area that each stands for."""
-        nodes, weights = np.polynomial.legendre.leggauss(count)
-        halves = [np.diff(own)[:, None] / 2 for own in self.breaks]
-        lines = [(own[:-1, None] + half * (1 + nodes)).ravel() for own, half in zip(self.breaks, halves, strict=True)]
-        return grid_of(lines), np.outer(*((half * weights).ravel() for half in halves))
+        return gauss_grid(self.breaks, count)
 
     @cached_property
     def _memory(self) -> list[_Stage]:

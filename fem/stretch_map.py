@@ -9,11 +9,6 @@ from ..meshes.arrays import Array
 from .pressure_map import PressureMap
 
 
-def with_ripple(pressure: PressureMap, positions: Array) -> Array:
-    """As it was solved, and so with its exact resultant. The positions must lie within its `breaks`."""
-    return np.asarray(scipy.interpolate.NdBSpline(tuple(pressure._layout.knots), pressure._coefficients, 2)(positions))
-
-
 class StretchMap(PressureMap):
     """The same pressure as a `whole` map's. But its `extent` is that between two positions along, clear of any edge."""
 

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...fem import PressureMap, Solution
+from ...fem.pressure_map import with_ripple
 from ...fem.solved_contact import Peak
-from ...fem.stretch_map import StretchMap, with_ripple
+from ...fem.stretch_map import StretchMap
 from ...meshes.arrays import Array, Mask, grid_of
 from .._quantities import Reading
 from .._result import ContactResult, Estimate
